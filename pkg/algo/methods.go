@@ -1,0 +1,100 @@
+package algo
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// method describes one solver to the driver.
+type method struct {
+	name      string
+	options   []option
+	minBudget func(variables int) int64
+	start     func(p Problem, options map[string]any) solver
+}
+
+// option is one setting of a method. Its check says what is wrong with a value.
+type option struct {
+	name  string
+	check func(value any) error
+}
+
+// methods lists the solvers, the default first.
+var methods = []method{
+	{name: "auto", minBudget: autoMinBudget, start: newAuto},
+}
+
+func findMethod(name string) (method, bool) {
+	for _, m := range methods {
+		if m.name == name || name == "" {
+			return m, true
+		}
+	}
+	return method{}, false
+}
+
+// Names returns the names of the solvers. The first is the default, which an
+// empty Config.Name also selects.
+func Names() []string {
+	names := make([]string, len(methods))
+	for i, m := range methods {
+		names[i] = m.name
+	}
+	return names
+}
+
+// MinBudget returns the least budget with which the solver can do anything, or
+// 1 for an unknown solver.
+func MinBudget(c Config, variables int) int64 {
+	m, known := findMethod(c.Name)
+	if !known {
+		return 1
+	}
+	return m.minBudget(variables)
+}
+
+// OptionError is a mistake in a Config.
+type OptionError struct {
+	// Option is empty when the mistake is in the solver's name.
+	Option  string
+	Message string
+}
+
+// Error returns the message, which names the option or solver.
+func (e *OptionError) Error() string { return e.Message }
+
+// Check refuses an unknown solver and unknown or bad options. Each mistake is
+// an *OptionError, and several are joined with errors.Join.
+func Check(c Config) error {
+	m, known := findMethod(c.Name)
+	if !known {
+		return &OptionError{Message: fmt.Sprintf("unknown solver %q: choose from %s", c.Name, strings.Join(Names(), ", "))}
+	}
+	var mistakes []error
+	for _, name := range slices.Sorted(maps.Keys(c.Options)) {
+		if err := m.checkOption(name, c.Options[name]); err != nil {
+			mistakes = append(mistakes, &OptionError{Option: name, Message: err.Error()})
+		}
+	}
+	if len(mistakes) == 1 {
+		return mistakes[0]
+	}
+	return errors.Join(mistakes...)
+}
+
+func (m method) checkOption(name string, value any) error {
+	var names []string
+	for _, o := range m.options {
+		if o.name == name {
+			return o.check(value)
+		}
+		names = append(names, o.name)
+	}
+	if len(names) == 0 {
+		return fmt.Errorf("solver %s takes no options: remove %q", m.name, name)
+	}
+	return fmt.Errorf("solver %s has no option %q: choose from %s", m.name, name, strings.Join(names, ", "))
+}

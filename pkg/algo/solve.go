@@ -1,0 +1,58 @@
+package algo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+)
+
+// solver is a method's state between instalments of the budget.
+type solver interface {
+	// advance works until it has its answer or the run has no budget left.
+	// The driver fills in the result's totals.
+	advance(ctx context.Context, r *run) (Result, error)
+}
+
+// Solve looks for the point at which the mean that s samples meets the
+// problem's targets. Errors of the sampler are returned unchanged.
+func Solve(ctx context.Context, p Problem, c Config, s Sampler) (Result, error) {
+	if err := errors.Join(Check(c), p.check()); err != nil {
+		return Result{}, err
+	}
+	m, _ := findMethod(c.Name)
+	state := m.start(p, c.Options)
+	r := &run{sampler: s}
+	var result Result
+	for _, r.budget = range p.Budgets {
+		var err error
+		if result, err = state.advance(ctx, r); err != nil {
+			return Result{}, err
+		}
+	}
+	result.Used, result.Rounds = r.used, r.rounds
+	return result, nil
+}
+
+func (p Problem) check() error {
+	switch {
+	case len(p.Variables) == 0 || len(p.Variables) != len(p.Targets):
+		return fmt.Errorf("%d variables and %d targets: give one target for each variable", len(p.Variables), len(p.Targets))
+	case !(p.Confidence > 0 && p.Confidence < 1):
+		return fmt.Errorf("confidence %g must be between 0 and 1", p.Confidence)
+	case len(p.Budgets) == 0:
+		return errors.New("the problem has no budget")
+	}
+	previous := int64(1)
+	for _, budget := range p.Budgets {
+		if budget < previous {
+			return fmt.Errorf("budgets %v must be positive and rising", p.Budgets)
+		}
+		previous = budget
+	}
+	for _, v := range p.Variables {
+		if !(v.Min < v.Max && v.Min <= v.Start && v.Start <= v.Max) || !finite(v.Start) {
+			return fmt.Errorf("variable %q: start %g must lie within min %g and a larger max %g", v.Name, v.Start, v.Min, v.Max)
+		}
+	}
+	return nil
+}
