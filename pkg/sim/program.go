@@ -1,0 +1,96 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+)
+
+// Config describes a simulator that runs outside this process. Exactly one of
+// Python and Command is set.
+type Config struct {
+	// Dir is the working directory, and the base of relative paths. The
+	// default is the current directory.
+	Dir string `json:"dir,omitempty"`
+	// Python names a function, as in "model.py:simulate".
+	Python string `json:"python,omitempty"`
+	// Interpreter is the Python to use. The default is python3 on PATH.
+	Interpreter string `json:"interpreter,omitempty"`
+	// Command is a program and its arguments, which may hold placeholders.
+	Command []string `json:"command,omitempty"`
+	// Log, if set, gets all that the simulator prints, one write at a time.
+	Log io.Writer `json:"-"`
+}
+
+// Program is a Simulator that runs in other processes. Hand it to Run and Once
+// unwrapped, so that they can keep its start apart from its replications.
+type Program struct {
+	kind        kind
+	launcher    *launcher
+	fingerprint string
+}
+
+// kind is one way of talking to an outside simulator.
+type kind interface {
+	session(p *plan) session
+	// identify adds what determines the simulator's results.
+	identify(f *fingerprint) error
+}
+
+// Open checks that the files and programs of a simulator exist. It starts nothing.
+func Open(config Config) (*Program, error) {
+	dir, err := filepath.Abs(config.Dir)
+	if err != nil {
+		return nil, fmt.Errorf("the simulator's folder: %w", err)
+	}
+	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
+		return nil, fmt.Errorf("the simulator's folder %s does not exist", dir)
+	}
+	launcher := newLauncher(dir, config.Log)
+	kind, err := openKind(config, launcher)
+	if err != nil {
+		return nil, err
+	}
+	f := newFingerprint(dir)
+	if err := kind.identify(f); err != nil {
+		return nil, err
+	}
+	return &Program{kind: kind, launcher: launcher, fingerprint: f.String()}, nil
+}
+
+func openKind(config Config, l *launcher) (kind, error) {
+	switch {
+	case config.Python != "" && len(config.Command) > 0:
+		return nil, errors.New("a simulator has one kind: keep either python or command")
+	case config.Python != "":
+		return openPython(config, l)
+	case len(config.Command) == 0:
+		return nil, errors.New("the simulator has no kind: set python or command")
+	case config.Interpreter != "":
+		return nil, errors.New("interpreter goes with python: make it the first word of command instead")
+	}
+	return openCommand(config.Command, l)
+}
+
+// Simulate runs one replication.
+func (p *Program) Simulate(ctx context.Context, in *Input, out []float64) error {
+	r := newRunner(ctx, p, singlePlan(in, nil), 0)
+	defer r.close()
+	_, err := r.replicate(0, 0)
+	copy(out, r.out)
+	return err
+}
+
+// Fingerprint is a short hash of the simulator's kind, settings and files as
+// they were at Open. It does not depend on where Dir is.
+func (p *Program) Fingerprint() string { return p.fingerprint }
+
+// Close ends every process of the simulator and waits for them. Replications
+// fail from then on.
+func (p *Program) Close() error {
+	p.launcher.close()
+	return nil
+}
