@@ -1,0 +1,70 @@
+package sample
+
+import (
+	"math"
+	"slices"
+)
+
+// Moments summarises some replications. The zero value holds none.
+type Moments struct {
+	// N counts the replications that gave values. Skipped ones are not in it.
+	N int64
+	// Mean has one entry for each output. It is empty when N is 0.
+	Mean []float64
+	// co is the lower triangle, by rows, of the summed products of deviations.
+	co []float64
+}
+
+// Cov returns the sample covariance of outputs i and j in one replication, or
+// NaN with fewer than two replications.
+func (m Moments) Cov(i, j int) float64 {
+	if m.N < 2 {
+		return math.NaN()
+	}
+	i, j = max(i, j), min(i, j)
+	return m.co[i*(i+1)/2+j] / float64(m.N-1)
+}
+
+// StdError returns the standard error of Mean[i], or NaN with fewer than two
+// replications.
+func (m Moments) StdError(i int) float64 {
+	return math.Sqrt(m.Cov(i, i) / float64(m.N))
+}
+
+// Merge returns the moments of the replications of m and other together. The
+// last bits depend on the order of merging.
+func (m Moments) Merge(other Moments) Moments {
+	merged := Moments{m.N, slices.Clone(m.Mean), slices.Clone(m.co)}
+	merged.absorb(&other)
+	return merged
+}
+
+// absorb is the pairwise update of Chan, Golub and LeVeque. The float64
+// conversions forbid fused multiply-add, which would differ between CPUs.
+func (m *Moments) absorb(other *Moments) {
+	if other.N == 0 {
+		return
+	}
+	if m.N == 0 {
+		m.N = other.N
+		m.Mean = append(m.Mean[:0], other.Mean...)
+		m.co = append(m.co[:0], other.co...)
+		return
+	}
+	share := float64(other.N) / float64(m.N+other.N)
+	weight := float64(m.N) * share
+	k := 0
+	for i := range m.Mean {
+		weighted := float64((other.Mean[i] - m.Mean[i]) * weight)
+		for j := 0; j <= i; j++ {
+			m.co[k] = (m.co[k] + other.co[k]) + float64(weighted*(other.Mean[j]-m.Mean[j]))
+			k++
+		}
+	}
+	for i := range m.Mean {
+		m.Mean[i] += float64((other.Mean[i] - m.Mean[i]) * share)
+	}
+	m.N += other.N
+}
+
+func triangle(outputs int) int { return outputs * (outputs + 1) / 2 }
