@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// Exit codes.
+const (
+	exitFailed      = 1
+	exitBadInput    = 2
+	exitNoRoot      = 3
+	exitInterrupted = 130
+)
+
+// exitError ends a command with a code. Without a cause it prints nothing.
+type exitError struct {
+	code  int
+	cause error
+}
+
+func (e *exitError) Error() string {
+	if e.cause == nil {
+		return fmt.Sprintf("exit code %d", e.code)
+	}
+	return e.cause.Error()
+}
+
+func (e *exitError) Unwrap() error { return e.cause }
+
+func badInput(err error) error { return &exitError{exitBadInput, err} }
+
+// execute runs a program's command tree and turns its error into an exit code.
+func execute(ctx context.Context, root *cobra.Command, args []string, stdout, stderr io.Writer) int {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	// After the first signal the default handler is back, so a second one ends the process.
+	defer context.AfterFunc(ctx, stop)()
+
+	parsed := false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(flagsFromEnvironment(cmd.Flags()), cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		parsed = err == nil
+		return err
+	}
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SetArgs(append([]string{}, args...))
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	var exit *exitError
+	switch {
+	case err == nil:
+		return 0
+	case !parsed:
+		fmt.Fprintf(stderr, "%v\n  usage:  %s\n  more:   %s --help\n", err, cmd.UseLine(), cmd.CommandPath())
+		return exitBadInput
+	case errors.As(err, &exit):
+		if exit.cause != nil {
+			fmt.Fprintln(stderr, err)
+		}
+		return exit.code
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "interrupted")
+		return exitInterrupted
+	default:
+		fmt.Fprintln(stderr, err)
+		return exitFailed
+	}
+}
+
+// flagsFromEnvironment gives each flag that was not typed the value of its
+// ZEROIN_* variable.
+func flagsFromEnvironment(flags *pflag.FlagSet) error {
+	var mistakes []error
+	flags.VisitAll(func(flag *pflag.Flag) {
+		name := "ZEROIN_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		value := os.Getenv(name)
+		if flag.Changed || value == "" || flag.Name == "help" {
+			return
+		}
+		if err := flags.Set(flag.Name, value); err != nil {
+			mistakes = append(mistakes, fmt.Errorf("%s: %w", name, err))
+		}
+	})
+	return errors.Join(mistakes...)
+}
