@@ -1,0 +1,127 @@
+package studyfile
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/zeroin/zeroin/internal/models"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+const (
+	simulatorPlace place = "simulator"
+	paramsPrefix         = "params."
+)
+
+func (d *decoder) simulator(f field, s *Simulator) {
+	if f.kind != mapNode {
+		d.expected(f, "a map such as {python: model.py:simulate}")
+		return
+	}
+	kinds := readers{
+		{"builtin", d.text(&s.Builtin)},
+		{"python", d.text(&s.Python)},
+		{"command", func(f field) { s.Command = d.command(f) }},
+	}
+	d.object(f, slices.Concat(kinds, readers{
+		{"name", d.text(&s.Name)},
+		{"timeout", d.duration(&s.Timeout)},
+		{"interpreter", d.text(&s.Interpreter)},
+	}))
+
+	var known, given []string
+	for _, kind := range kinds {
+		known = append(known, kind.key)
+		if _, ok := f.find(kind.key); ok || d.broken[f.place.key(kind.key)] {
+			given = append(given, kind.key)
+		}
+	}
+	switch {
+	case len(given) == 0:
+		d.reject(f, "simulator needs one of the keys %s", strings.Join(known, ", "))
+	case len(given) > 1:
+		d.reject(f, "simulator has the kinds %s; keep one", strings.Join(given, " and "))
+	}
+}
+
+// command keeps each word as it was typed, so 3.0 and 010 stay as they are.
+func (d *decoder) command(f field) []string {
+	var words []string
+	for _, item := range d.list(f, `a list of words such as [./sim, --seed, "{seed}"], since no shell splits it`) {
+		switch {
+		case item.kind == mapNode && len(item.entries) == 1 && item.entries[0].value.kind == nullNode:
+			d.reject(item, "%s: YAML reads bare braces as a map; write %s with the quotes", item.label, quote("{"+item.entries[0].key+"}"))
+		case item.kind > scalarNode || (item.kind == nullNode && item.text == ""):
+			d.expected(item, "text")
+		}
+		words = append(words, item.text)
+	}
+	return words
+}
+
+// checkSimulator holds the rules that need the simulator block, which only a
+// file has. They leave the disk alone: the simulator may live on another machine.
+func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
+	var f faults
+	has := func(key string) bool { return d.lines[simulatorPlace.key(key)] > 0 }
+	paramsKnown := !d.broken["params"] && checkParams(spec.Params) == nil
+	switch {
+	case d.lines[simulatorPlace] == 0:
+		f.add(simulatorPlace, "a study needs a simulator, such as simulator: {python: model.py:simulate}")
+	case has("builtin"):
+		shapeKnown := len(spec.Variables) > 0 && len(spec.Variables) <= maxVariables &&
+			len(spec.Variables) == len(spec.Targets)
+		f.checkBuiltin(s.Builtin, spec, paramsKnown && shapeKnown)
+	case has("python"):
+		if colon := strings.LastIndexByte(s.Python, ':'); colon <= 0 || colon == len(s.Python)-1 {
+			f.add(simulatorPlace.key("python"), "simulator: python must name a file and a function, as in model.py:simulate, not %s", quote(s.Python))
+		}
+	case has("command"):
+		if len(s.Command) == 0 || s.Command[0] == "" {
+			f.add(simulatorPlace.key("command").index(0), "simulator: command must start with the program to run")
+		}
+		if paramsKnown {
+			f.checkPlaceholders(s.Command, spec.Params)
+		}
+	}
+	if has("interpreter") && (has("builtin") || has("command")) {
+		f.add(simulatorPlace.key("interpreter"), "simulator: interpreter goes only with python; remove it")
+	}
+	return f
+}
+
+func (f *faults) checkBuiltin(name string, spec *protocol.Spec, studyKnown bool) {
+	p := simulatorPlace.key("builtin")
+	if names := models.Names(); !slices.Contains(names, name) {
+		f.add(p, "simulator: no built-in model is named %s; choose from %s", quote(name), strings.Join(names, ", "))
+		return
+	}
+	if !studyKnown {
+		return
+	}
+	for _, err := range separate(models.Check(name, spec.Params, len(spec.Variables), len(spec.OutputNames()))) {
+		f.add(p, "%v", err)
+	}
+}
+
+// checkPlaceholders finds each {params.NAME} that names no parameter.
+func (f *faults) checkPlaceholders(command []string, params json.RawMessage) {
+	var values map[string]json.RawMessage
+	if len(params) > 0 && json.Unmarshal(params, &values) != nil {
+		return
+	}
+	names := slices.Sorted(maps.Keys(values))
+	for i, word := range command {
+		for _, rest := range strings.Split(word, "{"+paramsPrefix)[1:] {
+			name, _, closed := strings.Cut(rest, "}")
+			// A name may itself hold braces, so the known names decide where it ends.
+			known := slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(rest, name+"}") })
+			if closed && !known {
+				f.add(simulatorPlace.key("command").index(i), "simulator: command uses %s, which is not among the params; %s",
+					quote("{"+paramsPrefix+name+"}"), Suggest(name, names))
+			}
+		}
+	}
+}

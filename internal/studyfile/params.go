@@ -1,0 +1,136 @@
+package studyfile
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"unicode/utf8"
+)
+
+const maxParamsBytes = 64 << 10
+
+// params returns f as compact JSON that keeps the order of keys, so the same
+// file always gives the same bytes.
+func (d *decoder) params(f field) json.RawMessage {
+	if f.kind != mapNode && f.kind != nullNode {
+		d.expected(f, "a map such as {lead_time: 3}")
+	}
+	if len(f.entries) == 0 {
+		return nil
+	}
+	var out bytes.Buffer
+	d.writeJSON(&out, f.node)
+	return out.Bytes()
+}
+
+func (d *decoder) writeJSON(out *bytes.Buffer, n *node) {
+	if out.Len() > maxParamsBytes {
+		return // The rules refuse it by its size.
+	}
+	switch n.kind {
+	case nullNode:
+		out.WriteString("null")
+	case scalarNode:
+		d.writeScalar(out, n)
+	case listNode:
+		out.WriteByte('[')
+		for i, item := range n.items {
+			if i > 0 {
+				out.WriteByte(',')
+			}
+			d.writeJSON(out, item)
+		}
+		out.WriteByte(']')
+	case mapNode:
+		out.WriteByte('{')
+		for i, e := range n.entries {
+			if i > 0 {
+				out.WriteByte(',')
+			}
+			writeString(out, e.key)
+			out.WriteByte(':')
+			d.writeJSON(out, e.value)
+		}
+		out.WriteByte('}')
+	}
+}
+
+func (d *decoder) writeScalar(out *bytes.Buffer, n *node) {
+	if value, ok := n.boolean(); ok {
+		fmt.Fprint(out, value)
+		return
+	}
+	switch value, ok := n.number(); {
+	case !ok:
+		writeString(out, n.text)
+	case finite(value.value):
+		out.WriteString(value.json())
+	default:
+		d.report(n.line, "params: %s is not a finite number; quote it to pass it as text", n.describe())
+		out.WriteString("null")
+	}
+}
+
+// writeString escapes as encoding/json does, so that params keep their bytes
+// when a study is stored or sent.
+func writeString(out *bytes.Buffer, text string) {
+	encoded, _ := json.Marshal(text) // A string cannot fail.
+	out.Write(encoded)
+}
+
+// checkParams returns what is wrong with params as JSON.
+func checkParams(params json.RawMessage) error {
+	switch {
+	case len(params) == 0:
+		return nil
+	case len(params) > maxParamsBytes:
+		return errors.New("may be at most 64 KiB as JSON; keep data in a file that the simulator reads")
+	case !utf8.Valid(params) || !json.Valid(params) || bytes.TrimSpace(params)[0] != '{':
+		return errors.New("must be a JSON object")
+	}
+	tokens := json.NewDecoder(bytes.NewReader(params))
+	tokens.UseNumber()
+	return checkJSONValue(tokens, 1)
+}
+
+// checkJSONValue reads one value that lies within depth lists and maps.
+func checkJSONValue(tokens *json.Decoder, depth int) error {
+	first, err := tokens.Token()
+	if err != nil {
+		return err
+	}
+	switch first := first.(type) {
+	case json.Number:
+		if _, ok := ParseNumber(first.String()); !ok {
+			return fmt.Errorf("must hold finite numbers, not %s", quote(first.String()))
+		}
+	case json.Delim:
+		if depth >= maxDepth {
+			return fmt.Errorf("may be nested at most %d deep", maxDepth-1)
+		}
+		return checkJSONMembers(tokens, first == '{', depth+1)
+	}
+	return nil
+}
+
+func checkJSONMembers(tokens *json.Decoder, keyed bool, depth int) error {
+	seen := map[json.Token]bool{}
+	for tokens.More() {
+		if keyed {
+			key, err := tokens.Token()
+			if err != nil {
+				return err
+			}
+			if seen[key] {
+				return fmt.Errorf("must not repeat the key %s", quote(fmt.Sprint(key)))
+			}
+			seen[key] = true
+		}
+		if err := checkJSONValue(tokens, depth); err != nil {
+			return err
+		}
+	}
+	_, err := tokens.Token() // The closing bracket.
+	return err
+}

@@ -1,0 +1,55 @@
+package studyfile
+
+import (
+	"time"
+
+	"github.com/zeroin/zeroin/internal/models"
+	"github.com/zeroin/zeroin/pkg/sim"
+)
+
+// Simulator is the simulator block of a study file. Its JSON form is stored, so
+// that a study can be resumed without its file.
+type Simulator struct {
+	// Name is what workers offer and studies ask for.
+	Name string `json:"name"`
+	// Timeout limits one replication. Zero means no limit.
+	Timeout time.Duration `json:"timeout_ns,omitempty"`
+	// Builtin names a built-in model, in place of a kind in Config.
+	Builtin string `json:"builtin,omitempty"`
+	// Config's Dir is the absolute path of the file's folder.
+	sim.Config
+}
+
+// Opened is a simulator that is ready to run. Pass on the embedded Simulator
+// and not the Opened, which would hide the adapter's other methods.
+type Opened struct {
+	sim.Simulator
+	// Fingerprint changes when the simulator's settings or files do.
+	Fingerprint string
+
+	program *sim.Program
+}
+
+// Open checks that the simulator's files and programs exist. It starts nothing.
+func (s Simulator) Open() (*Opened, error) {
+	if s.Builtin != "" {
+		model, err := models.Open(s.Builtin)
+		if err != nil {
+			return nil, err
+		}
+		return &Opened{Simulator: model, Fingerprint: "builtin:" + s.Builtin}, nil
+	}
+	program, err := sim.Open(s.Config)
+	if err != nil {
+		return nil, err
+	}
+	return &Opened{Simulator: program, Fingerprint: program.Fingerprint(), program: program}, nil
+}
+
+// Close ends the simulator's processes.
+func (o *Opened) Close() error {
+	if o.program == nil {
+		return nil
+	}
+	return o.program.Close()
+}
