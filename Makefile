@@ -1,0 +1,47 @@
+GOLANGCI_LINT_VERSION := v2.15.0
+TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/zeroin/tools
+GOLANGCI_LINT ?= $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+
+PYTHON_FILES = $(sort $(shell find . -name '*.py' -not -path '*/.*/*' -not -path '*/venv/*'))
+PYTHON_TESTS = $(foreach file,$(PYTHON_FILES),$(if $(call is_test,$(file)),$(file)))
+is_test = $(findstring /testdata/,$1)$(filter test_%.py %_test.py,$(notdir $1))
+
+.PHONY: build test test-race test-all lint lint-go lint-python clean
+
+build:
+	go build -o bin/ ./cmd/...
+
+test:
+	@scripts/need postgres python3
+	go test ./...
+
+test-race:
+	@scripts/need postgres python3 cc
+	go test -race ./...
+
+# The build tag "full" adds the tests that are slow or need more than Python.
+test-all:
+	@scripts/need postgres python3 cc numpy
+	PATH="$$(scripts/need --path numpy)" go test -race -tags full ./...
+
+lint: lint-go lint-python
+
+lint-go: $(GOLANGCI_LINT)
+	go vet -tags full ./...
+	$(GOLANGCI_LINT) run ./...
+
+# mypy takes one file at a time, because several are named model.py.
+lint-python:
+	@scripts/need flake8 mypy
+	flake8 $(PYTHON_FILES)
+	@status=0; for file in $(filter-out $(PYTHON_TESTS),$(PYTHON_FILES)); do \
+		echo mypy --strict $$file; \
+		mypy --strict --no-error-summary --cache-dir "$(TOOLS)/mypy" $$file || status=1; \
+	done; exit $$status
+
+# Installing by version keeps the linter and its modules out of go.mod.
+$(GOLANGCI_LINT):
+	GOBIN="$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+clean:
+	rm -rf bin
