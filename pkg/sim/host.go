@@ -1,0 +1,189 @@
+package sim
+
+import (
+	"bufio"
+	_ "embed"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+)
+
+// hostScript documents the protocol.
+//
+//go:embed host.py
+var hostScript string
+
+// exitGrace is how long a host may take to exit once its pipes have closed, and
+// the reverse.
+const exitGrace = 2 * time.Second
+
+// host is a Python process that runs hostScript.
+type host struct {
+	*process
+	requests *os.File
+	replies  *bufio.Reader
+	buffer   []byte
+}
+
+// brief is what all replications of a batch share.
+type brief struct {
+	Variables []string        `json:"variables"`
+	Integers  []int           `json:"integers"`
+	Outputs   []string        `json:"outputs"`
+	Params    json.RawMessage `json:"params,omitempty"`
+	Limit     float64         `json:"limit"`
+}
+
+func startHost(py *python) (*host, error) {
+	theirRequests, requests, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	defer release(theirRequests)
+	replies, theirReplies, err := os.Pipe()
+	if err != nil {
+		release(requests)
+		return nil, err
+	}
+	defer release(theirReplies)
+
+	// The script comes on stdin, which leaves nothing there for input() to
+	// wait for. The last argument is only a label for ps.
+	environment := []string{"PYTHONHASHSEED=0", "PYTHONINSPECT="}
+	if py.launcher.log != nil {
+		environment = append(environment, "PYTHONUNBUFFERED=1")
+	}
+	cmd := py.launcher.command(py.interpreter, []string{py.interpreter, "-", py.config.Python}, environment...)
+	cmd.Stdin, cmd.WaitDelay = strings.NewReader(hostScript), exitGrace
+	cmd.ExtraFiles = []*os.File{theirRequests, theirReplies}
+	p, err := py.launcher.start(cmd, nil)
+	if err != nil {
+		release(requests)
+		release(replies)
+		return nil, err
+	}
+	h := &host{process: p, requests: requests, replies: bufio.NewReader(replies)}
+	go h.closePipesAfterExit(replies)
+	return h, nil
+}
+
+// closePipesAfterExit frees a session that would wait for ever on a pipe which
+// a child outside the group holds open.
+func (h *host) closePipesAfterExit(replies *os.File) {
+	<-h.done
+	release(h.requests)
+	// Answers given before the exit may still be unread.
+	time.AfterFunc(exitGrace, func() { release(replies) })
+}
+
+// load imports the model.
+func (h *host) load(m model) error {
+	line, err := json.Marshal(m)
+	if err != nil {
+		return err
+	}
+	if err = h.send(append(line, '\n')); err == nil {
+		err = h.receive(nil, nil)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot load %s: %w", filepath.Base(m.Path), err)
+	}
+	return nil
+}
+
+// request asks for count replications, from first on.
+func (h *host) request(p *plan, first, count int64, withBrief bool) error {
+	header := struct {
+		Count int64  `json:"count"`
+		Brief *brief `json:"brief,omitempty"`
+	}{Count: count}
+	if withBrief {
+		header.Brief = &brief{p.Variables, p.integers, p.Outputs, p.Params, maxOutput}
+		// What earlier batches printed is no part of this one's failure.
+		h.stderr.take()
+	}
+	message, err := json.Marshal(header)
+	if err != nil {
+		return startError{fmt.Errorf("params are not valid JSON: %w", err)}
+	}
+	message = append(message, '\n')
+	in := p.newInput()
+	for index := first; index < first+count; index++ {
+		p.fill(&in, index)
+		message = binary.LittleEndian.AppendUint32(message, uint32(in.Seed))
+		for _, value := range in.X {
+			message = binary.LittleEndian.AppendUint64(message, math.Float64bits(value))
+		}
+	}
+	return h.send(message)
+}
+
+func (h *host) send(message []byte) error {
+	if _, err := h.requests.Write(message); err != nil {
+		return h.lost()
+	}
+	return nil
+}
+
+// receive reads one reply.
+func (h *host) receive(names []string, out []float64) error {
+	head, err := h.read(5)
+	if err != nil {
+		return err
+	}
+	tag, size := head[0], int(binary.LittleEndian.Uint32(head[1:]))
+	switch {
+	case tag == 'y' && size == len(out):
+		return h.readValues(out)
+	case tag == 'n' && size != len(out):
+		return checkCount(size, names)
+	case tag == 'e' && size <= maxLine:
+		reason, err := h.read(size)
+		if err != nil {
+			return err
+		}
+		return errors.New(string(reason))
+	}
+	h.kill()
+	<-h.done
+	return errors.New("wrote to file descriptor 4, which zeroin uses for results")
+}
+
+func (h *host) readValues(out []float64) error {
+	data, err := h.read(8 * len(out))
+	if err != nil {
+		return err
+	}
+	for i := range out {
+		out[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+	}
+	return nil
+}
+
+// read returns bytes that are valid until the next read.
+func (h *host) read(size int) ([]byte, error) {
+	if cap(h.buffer) < size {
+		h.buffer = make([]byte, size)
+	}
+	if _, err := io.ReadFull(h.replies, h.buffer[:size]); err != nil {
+		return nil, h.lost()
+	}
+	return h.buffer[:size], nil
+}
+
+// lost waits for a host that no longer answers, and says how it ended.
+func (h *host) lost() error {
+	defer time.AfterFunc(exitGrace, h.kill).Stop()
+	<-h.done
+	if h.exit == nil {
+		return errors.New("exit status 0 without a result")
+	}
+	return h.exit
+}

@@ -1,0 +1,61 @@
+package sim
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+)
+
+// findProgram returns the absolute path of a program, which is looked for on
+// PATH unless its name has a slash.
+func (l *launcher) findProgram(name string) (string, error) {
+	local := resolve(l.dir, name)
+	info, statErr := os.Stat(local)
+	if !strings.Contains(name, "/") {
+		path, err := exec.LookPath(name)
+		if err == nil {
+			return path, nil
+		}
+		if statErr == nil && !info.IsDir() {
+			return "", fmt.Errorf("%q is not on PATH: write ./%s for the file in %s", name, name, l.dir)
+		}
+		return "", fmt.Errorf("%q is not on PATH: install it, or give its path", name)
+	}
+	switch _, err := exec.LookPath(local); {
+	case err == nil:
+		return local, nil
+	case errors.Is(statErr, fs.ErrNotExist):
+		return "", fmt.Errorf("%q does not exist: looked for %s", name, local)
+	case statErr != nil:
+		return "", statErr
+	case info.IsDir():
+		return "", fmt.Errorf("%q is a folder: name the program in it", name)
+	}
+	return "", fmt.Errorf("%q is not executable: run chmod +x on %s", name, local)
+}
+
+func explainStart(cmd *exec.Cmd, err error) error {
+	hint := ""
+	if _, statErr := os.Stat(cmd.Path); statErr == nil && errors.Is(err, syscall.ENOENT) {
+		hint = " (check that its #! line names an installed program and does not end in CRLF)"
+	} else if errors.Is(err, syscall.ENOEXEC) {
+		hint = " (a script needs a #! line, and a binary must be built for this machine)"
+	}
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot start %s: %w%s", cmd.Args[0], err, hint)
+}
+
+func resolve(dir, name string) string {
+	if filepath.IsAbs(name) {
+		return filepath.Clean(name)
+	}
+	return filepath.Join(dir, name)
+}
