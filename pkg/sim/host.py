@@ -203,15 +203,12 @@ def in_order(result: Any, names: list[str]) -> Sequence[object]:
 
 
 def by_name(result: Any, names: list[str]) -> list[object]:
-    values = []
     for name in names:
-        try:
-            values.append(result[name])
-        except KeyError:
+        # Asking first keeps a defaultdict from giving 0 for a misspelt name.
+        if name not in result:
             keys = ", ".join(map(str, result.keys()))
-            raise Refusal(
-                f'output "{name}" is missing among ({keys})') from None
-    return values
+            raise Refusal(f'output "{name}" is missing among ({keys})')
+    return [result[name] for name in names]
 
 
 def to_float(value: Any, name: str) -> float:
@@ -236,14 +233,14 @@ def send(data: bytes) -> None:
         data = data[os.write(REPLIES, data):]
 
 
-def report(error: Exception) -> None:
+def report(error: BaseException) -> None:
     """Prints the model's part of a traceback, and replies with the reason."""
     reason = str(error) if isinstance(error, Refusal) else print_trace(error)
     data = reason[:2000].encode(errors="backslashreplace")
     send(HEAD.pack(b"e", len(data)) + data)
 
 
-def print_trace(error: Exception) -> str:
+def print_trace(error: BaseException) -> str:
     trace = traceback.TracebackException.from_exception(error)
     hidden = (send.__code__.co_filename, "<frozen importlib")
     pending = [trace]
@@ -262,7 +259,7 @@ def print_trace(error: Exception) -> str:
 
 
 def disown_pipes() -> None:
-    """Keeps a forked child from answering, or from hiding this one's death."""
+    """Lets go of the pipes, as a forked child must, so as never to answer."""
     null = os.open(os.devnull, os.O_RDWR)
     for descriptor in (REQUESTS, REPLIES):
         os.dup2(null, descriptor, inheritable=False)
@@ -290,7 +287,7 @@ def serve() -> None:
         return report(Refusal(
             f"it called exit({stop.code!r}) on import: put script code "
             'under if __name__ == "__main__":'))
-    except Exception as error:
+    except BaseException as error:
         return report(error)
     send(HEAD.pack(b"y", 0))
     for line in requests:
@@ -302,7 +299,11 @@ def serve() -> None:
             for seed, *point in batch.row.iter_unpack(rows):
                 if not batch.replicate(model, seed, point):
                     break
-        except Exception as error:
+        except SystemExit:
+            # The model's threads could put the exit off for ever.
+            disown_pipes()
+            raise
+        except BaseException as error:
             report(error)
 
 

@@ -73,8 +73,7 @@ func (l *launcher) start(cmd *exec.Cmd, stdout io.Writer) (*process, error) {
 		err := p.launch(cmd, stdout)
 		started <- err
 		if err == nil {
-			p.exit = cmd.Wait()
-			l.retire(p.pid)
+			p.exit = l.reap(cmd)
 		}
 		for _, t := range p.taps {
 			t.close()
@@ -118,8 +117,8 @@ func (p *process) launch(cmd *exec.Cmd, stdout io.Writer) error {
 	}
 	p.pid = cmd.Process.Pid
 	if err := p.launcher.enrol(p.pid); err != nil {
-		p.launcher.retire(p.pid)
-		_ = cmd.Wait()
+		killGroup(p.pid)
+		_ = p.launcher.reap(cmd)
 		return err
 	}
 	return nil
@@ -144,12 +143,18 @@ func (l *launcher) enrol(group int) error {
 	return l.watchdog.add(group)
 }
 
-// retire kills what is left of a group whose leader has ended.
-func (l *launcher) retire(group int) {
+// reap waits for the leader of a group, and kills what is left of the group.
+func (l *launcher) reap(cmd *exec.Cmd) error {
+	err := cmd.Wait()
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	killGroup(group)
-	l.watchdog.remove(group)
+	killGroup(cmd.Process.Pid)
+	l.watchdog.remove(cmd.Process.Pid)
+	if err != nil && l.closed {
+		// The seed is not to blame, so it must not be skipped.
+		return startError{errClosed}
+	}
+	return err
 }
 
 func (l *launcher) close() {
@@ -165,7 +170,7 @@ func (l *launcher) close() {
 	l.watchdog.stop()
 }
 
-// kill ends the group, unless it is retired and its number may be another's.
+// kill ends the group, unless it is reaped and its number may be another's.
 func (p *process) kill() {
 	p.launcher.mu.Lock()
 	defer p.launcher.mu.Unlock()

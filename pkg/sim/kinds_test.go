@@ -1,0 +1,223 @@
+package sim
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+	"unicode/utf8"
+
+	"github.com/zeroin/zeroin/pkg/sample"
+)
+
+// Every batch of this suite is the range 3 to 9, and goes wrong at index 6.
+const first, faulty, end = 3, 6, 9
+
+func eachKind(t *testing.T, test func(t *testing.T, kind string, config Config)) {
+	testdata, err := filepath.Abs("testdata")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for kind, config := range map[string]Config{
+		"python":  {Python: testdata + "/faults.py:simulate"},
+		"command": {Command: []string{testdata + "/faults.sh", "{params.fault}", "{params.seed}", "{rate}"}},
+	} {
+		t.Run(kind, func(t *testing.T) {
+			config.Dir = t.TempDir()
+			test(t, kind, config)
+		})
+	}
+}
+
+func faultyBatch(fault string) Batch {
+	b := newBatch(first, end)
+	b.Setup.Params = fmt.Appendf(nil, `{"fault": %q, "seed": %d}`, fault, seedAt(b, faulty))
+	return b
+}
+
+func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
+	// A command's reason is Python's unless it is given.
+	faults := []struct{ name, python, command, stderr string }{
+		{"raise", "RuntimeError: out of bolts", "exit status 1", "out of bolts"},
+		{"exit", "exit status 3", "", "out of bolts"},
+		{"signal", "signal: killed", "", ""},
+		{"flood and exit", "exit status 3", "", "noise\n\uFFFD out of bolts"},
+		{"nan", `output "b" is NaN`, "", ""},
+		{"inf", `output "b" is -Inf`, "", ""},
+		{"huge", `output "b" is 1e+200, too large`, "", ""},
+		{"none", "returned None", "printed nothing", ""},
+		{"null", `output "b" is None`, `output "b" is null`, ""},
+		{"text", "returned the text 'done'", `"done" is not a number`, ""},
+		{"count", "gave 3 values, but the study needs 2 (a, b)", "", ""},
+		{"name", `output "b" is missing among (a, c)`, "", ""},
+	}
+	eachKind(t, func(t *testing.T, kind string, config Config) {
+		program := open(t, config)
+		for _, fault := range faults {
+			t.Run(fault.name, func(t *testing.T) {
+				reason := fault.python
+				if kind == "command" && fault.command != "" {
+					reason = fault.command
+				}
+				b := faultyBatch(fault.name)
+				b.Setup.Retries = 1
+				got := Run(t.Context(), program, b)
+				wantEcho(t, got, b, faulty)
+				f := got.Failure
+				wantFailure(t, f, reason, fault.stderr)
+				if f.Seed != seedAt(b, faulty) || f.Attempts != 2 || !slices.Equal(f.X, b.X) {
+					t.Errorf("wrong replication or attempts: %+v", f)
+				}
+				if len(f.Stderr) > maxStderr || !utf8.ValidString(f.Stderr) || strings.ContainsAny(f.Stderr, "\x00\x1b") {
+					t.Errorf("stderr is not clean: %q", f.Stderr)
+				}
+				in := &Input{b.Setup.Variables, f.X, f.Seed, b.Setup.Params, b.Setup.Outputs}
+				_, again := Once(t.Context(), program, in, 0)
+				wantFailure(t, again, f.Reason, fault.stderr)
+			})
+		}
+	})
+}
+
+func TestHarmlessHabitsChangeNoBit(t *testing.T) {
+	t.Setenv("ZEROIN_TOKEN", "secret")
+	t.Setenv("PGPASSWORD", "secret")
+	t.Setenv("LICENCE_SERVER", "kept")
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		program := open(t, config)
+		for _, habit := range []string{"crash once", "print", "flood", "secrets", "group"} {
+			t.Run(habit, func(t *testing.T) {
+				b := faultyBatch(habit)
+				b.Setup.Retries, b.Timeout = 1, patience
+				wantEcho(t, Run(t.Context(), program, b), b, end)
+			})
+		}
+	})
+}
+
+func TestSkipLeavesOutOnlyTheFaultySeed(t *testing.T) {
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		program := open(t, config)
+		for _, fault := range []string{"raise", "exit", "nan", "huge", "count"} {
+			b := faultyBatch(fault)
+			b.Setup.Skip = true
+			got := Run(t.Context(), program, b)
+			want := Run(t.Context(), failingAt(seedAt(b, faulty)), b)
+			if got.Failure != nil || got.Skipped.Seed != seedAt(b, faulty) || !slices.Equal(sample.Encode(got.Nodes), sample.Encode(want.Nodes)) {
+				t.Errorf("%s: got %+v, want %+v", fault, got, want)
+			}
+		}
+	})
+}
+
+func TestSlotsShareAProgram(t *testing.T) {
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		program, b := open(t, config), faultyBatch("")
+		var outcomes []<-chan Outcome
+		for range 4 {
+			outcomes = append(outcomes, runAside(t.Context(), program, b))
+		}
+		for _, outcome := range outcomes {
+			wantEcho(t, await(t, outcome, "a slot"), b, end)
+		}
+	})
+}
+
+func TestTimeoutEndsTheGroup(t *testing.T) {
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		line, b := newLifeline(t, config.Dir), faultyBatch("hang")
+		b.Timeout = time.Second
+		got := Run(t.Context(), open(t, config), b)
+		wantEcho(t, got, b, faulty)
+		wantFailure(t, got.Failure, "timed out after 1s", "out of bolts")
+		await(t, line.down, "the group to end")
+	})
+}
+
+func TestCancelEndsTheGroupAndKeepsThePrefix(t *testing.T) {
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		line, b, program := newLifeline(t, config.Dir), faultyBatch("hang"), open(t, config)
+		b.Setup.Skip = true
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		outcome := runAside(ctx, program, b)
+		await(t, line.up, "the hang")
+		cancel()
+		got := await(t, outcome, "Run")
+		if got.Failure != nil || got.Skipped != nil || got.Done.End > faulty {
+			t.Errorf("got %+v", got)
+		}
+		wantEcho(t, got, b, got.Done.End)
+		await(t, line.down, "the group to end")
+		wantEcho(t, Run(t.Context(), program, faultyBatch("")), b, end)
+	})
+}
+
+func TestCloseEndsTheGroupAndSkipsNothing(t *testing.T) {
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		line, b, program := newLifeline(t, config.Dir), faultyBatch("hang"), open(t, config)
+		b.Setup.Skip = true
+		outcome := runAside(t.Context(), program, b)
+		await(t, line.up, "the hang")
+		release(program)
+		await(t, line.down, "the group to end")
+		got := await(t, outcome, "Run")
+		wantEcho(t, got, b, faulty)
+		wantFailure(t, got.Failure, "closed", "")
+		wantFailure(t, Run(t.Context(), program, b).Failure, "closed", "")
+	})
+}
+
+func TestBackgroundChildNeitherHoldsUpNorOutlives(t *testing.T) {
+	eachKind(t, func(t *testing.T, kind string, config Config) {
+		line, b, program := newLifeline(t, config.Dir), faultyBatch("background"), open(t, config)
+		wantEcho(t, await(t, runAside(t.Context(), program, b), "Run"), b, end)
+		if kind == "python" {
+			release(program)
+		}
+		await(t, line.down, "the group to end")
+	})
+}
+
+const victimVariable = "SIM_TEST_VICTIM"
+
+// TestMain turns the test binary into a worker to be killed, if asked.
+func TestMain(m *testing.M) {
+	var config Config
+	if json.Unmarshal([]byte(os.Getenv(victimVariable)), &config) != nil {
+		os.Exit(m.Run())
+	}
+	if program, err := Open(config); err == nil {
+		Run(context.Background(), program, faultyBatch("hang"))
+	}
+	os.Exit(1)
+}
+
+func TestNothingOutlivesAKill(t *testing.T) {
+	eachKind(t, func(t *testing.T, _ string, config Config) {
+		line := newLifeline(t, config.Dir)
+		text, err := json.Marshal(config)
+		if err != nil {
+			t.Fatal(err)
+		}
+		victim := exec.CommandContext(t.Context(), os.Args[0])
+		victim.Env = append(os.Environ(), victimVariable+"="+string(text))
+		victim.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+		if err := victim.Start(); err != nil {
+			t.Fatal(err)
+		}
+		await(t, line.up, "the hang")
+		killGroup(victim.Process.Pid)
+		if err := victim.Wait(); err == nil || err.Error() != "signal: killed" {
+			t.Errorf("the worker ended with %v", err)
+		}
+		await(t, line.down, "the group to end")
+	})
+}
