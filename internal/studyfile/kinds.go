@@ -108,20 +108,37 @@ func (f *faults) checkBuiltin(name string, spec *protocol.Spec, studyKnown bool)
 
 // checkPlaceholders finds each {params.NAME} that names no parameter.
 func (f *faults) checkPlaceholders(command []string, params json.RawMessage) {
-	var values map[string]json.RawMessage
+	var values map[string]any
 	if len(params) > 0 && json.Unmarshal(params, &values) != nil {
 		return
 	}
-	names := slices.Sorted(maps.Keys(values))
+	const mostMissing = 50 // Each suggestion reads every parameter's name.
+	missing := 0
 	for i, word := range command {
 		for _, rest := range strings.Split(word, "{"+paramsPrefix)[1:] {
 			name, _, closed := strings.Cut(rest, "}")
-			// A name may itself hold braces, so the known names decide where it ends.
-			known := slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(rest, name+"}") })
-			if closed && !known {
+			if !closed {
+				continue
+			}
+			if advice, found := findParam(values, name); !found {
+				if missing++; missing > mostMissing {
+					return
+				}
 				f.add(simulatorPlace.key("command").index(i), "simulator: command uses %s, which is not among the params; %s",
-					quote("{"+paramsPrefix+name+"}"), Suggest(name, names))
+					quote("{"+paramsPrefix+name+"}"), advice)
 			}
 		}
 	}
+}
+
+// findParam follows dots into nested maps, as the command kind does.
+func findParam(values map[string]any, name string) (advice string, found bool) {
+	if _, ok := values[name]; ok {
+		return "", true
+	}
+	outer, inner, dotted := strings.Cut(name, ".")
+	if nested, ok := values[outer].(map[string]any); ok && dotted {
+		return findParam(nested, inner)
+	}
+	return Suggest(name, slices.Sorted(maps.Keys(values))), false
 }

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"runtime"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+const noticeableSeconds = 0.1
+
+// checkReport is what check found. What a failure left unmeasured is null.
+type checkReport struct {
+	Name string `json:"name"`
+	// OK says that nothing failed and there are no warnings.
+	OK bool `json:"ok"`
+	*evaluation
+	Repeatable         *bool          `json:"repeatable"`
+	VariesWithSeed     *bool          `json:"varies_with_seed"`
+	StartupSeconds     protocol.Float `json:"startup_seconds"`
+	ReplicationSeconds protocol.Float `json:"replication_seconds"`
+	Budget             int64          `json:"budget"`
+	Slots              int            `json:"slots"`
+	ForecastSeconds    protocol.Float `json:"forecast_seconds"`
+	Warnings           []finding      `json:"warnings"`
+}
+
+func newCheckCommand() *cobra.Command {
+	var slots int
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "check STUDY.yaml",
+		Short: "Validate a study file and try its simulator",
+		Long: `List every mistake in a study file. If there is none, try the simulator at the
+start: does it give the outputs, what does a replication cost, does the seed
+control it, and how long will the budget take? This takes a few seconds, or three
+replications of a slow simulator, and stores nothing.
+
+The exit code is 2 for a mistake in the file and 1 for a failed replication.
+Warnings leave it at 0, since the study can still run.`,
+		Example: `  zeroin check study.yaml
+  zeroin check study.yaml --slots 64 --json`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return checkStudy(cmd, args[0], slots, asJSON) },
+	}
+	cmd.Flags().IntVar(&slots, "slots", runtime.GOMAXPROCS(0), "forecast the time on `N` slots")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	return cmd
+}
+
+func checkStudy(cmd *cobra.Command, path string, slots int, asJSON bool) error {
+	if slots < 1 {
+		return badInput(fmt.Errorf("--slots must be at least 1, not %d", slots))
+	}
+	file, err := studyfile.Load(path, studyfile.Overrides{})
+	if err != nil {
+		return badInput(err)
+	}
+	t := newTrial(file, cmd.ErrOrStderr())
+	report := newCheckReport(t, slots)
+	fmt.Fprintf(cmd.ErrOrStderr(), "%s is valid; trying its simulator\n", path)
+
+	var failed trialFailure
+	switch err = t.run(cmd.Context()); {
+	case errors.As(err, &failed):
+		report.Failure = failed.Failure
+		err = errors.New(describeFailure(failed.Failure, report.Variables, path))
+	case err != nil:
+		return err
+	default:
+		report.measure(t)
+	}
+	switch {
+	case asJSON:
+		return errors.Join(err, printJSON(cmd.OutOrStdout(), report))
+	case err != nil:
+		return err
+	}
+	return report.print(cmd.OutOrStdout(), path)
+}
+
+func newCheckReport(t *trial, slots int) *checkReport {
+	spec, unknown := &t.file.Spec, protocol.Float(math.NaN())
+	return &checkReport{
+		Name: spec.Name, evaluation: newEvaluation(spec, t.x), Budget: spec.Budget, Slots: slots, Warnings: []finding{},
+		StartupSeconds: unknown, ReplicationSeconds: unknown, ForecastSeconds: unknown,
+	}
+}
+
+func (r *checkReport) measure(t *trial) {
+	r.setMoments(&t.file.Spec, t.moments)
+	r.Repeatable = new(t.mismatch == nil)
+	r.VariesWithSeed = new(len(t.constantOutputs()) < len(r.Outputs))
+	r.StartupSeconds = protocol.Float(t.startup.Seconds())
+	r.ReplicationSeconds = protocol.Float(t.cost())
+	r.ForecastSeconds = r.StartupSeconds + r.ReplicationSeconds*protocol.Float(math.Ceil(float64(r.Budget)/float64(r.Slots)))
+	r.Warnings = append(r.Warnings, t.findings()...)
+	r.OK = len(r.Warnings) == 0
+}
+
+func (r *checkReport) print(w io.Writer, path string) error {
+	if err := r.evaluation.print(w); err != nil {
+		return err
+	}
+	fmt.Fprintf(w, "\nseed      %s\n", r.seedVerdict())
+	fmt.Fprintf(w, "cost      %s a replication", roughSeconds(float64(r.ReplicationSeconds)))
+	if r.StartupSeconds >= noticeableSeconds {
+		fmt.Fprintf(w, ", after %s to start", roughSeconds(float64(r.StartupSeconds)))
+	}
+	slots := fmt.Sprintf("%d slots", r.Slots)
+	if r.Slots == 1 {
+		slots = "1 slot"
+	}
+	fmt.Fprintf(w, "\nforecast  about %s of simulation for the budget of %d on %s\n", roughSeconds(float64(r.ForecastSeconds)), r.Budget, slots)
+	for _, f := range r.Warnings {
+		fmt.Fprintf(w, "\nwarning: %s\n  cost:  %s\n  fix:   %s\n", f.Message, f.Cost, f.Fix)
+	}
+	if r.OK {
+		fmt.Fprintf(w, "\nNo fault found. Solve it:  zeroin run %s\n", shellQuote(path))
+	}
+	return nil
+}
+
+func (r *checkReport) seedVerdict() string {
+	switch {
+	case !*r.Repeatable:
+		return "the same seed gives different outputs"
+	case !*r.VariesWithSeed:
+		return "every seed tried gives the same outputs"
+	default:
+		return "the same seed gives the same outputs, and different seeds differ"
+	}
+}
+
+// roughSeconds writes a time to about two digits. It takes seconds because a
+// forecast can be too long for a time.Duration.
+func roughSeconds(seconds float64) string {
+	units := []struct {
+		name          string
+		seconds, from float64
+	}{
+		{"years", 365 * 86400, 2}, {"days", 86400, 2}, {"h", 3600, 1.5}, {"min", 60, 1.5},
+		{"s", 1, 1}, {"ms", 1e-3, 1}, {"µs", 1e-6, 1}, {"ns", 1e-9, 0},
+	}
+	unit := units[0]
+	for _, unit = range units {
+		if seconds >= unit.from*unit.seconds {
+			break
+		}
+	}
+	value, decimals := seconds/unit.seconds, 0
+	if value < 9.95 {
+		decimals = 1
+	}
+	return strconv.FormatFloat(value, 'f', decimals, 64) + " " + unit.name
+}

@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/sample"
+)
+
+// finding is a fault that lets a study run, but at a price.
+type finding struct {
+	// Code is for scripts, and stays the same when the wording changes.
+	Code    string `json:"code"`
+	Message string `json:"message"`
+	Cost    string `json:"cost"`
+	Fix     string `json:"fix"`
+}
+
+func (t *trial) findings() []finding {
+	return slices.Concat(t.unusedVariables(), t.unrepeatable(), t.unvarying(), t.tightTimeout())
+}
+
+func (t *trial) unusedVariables() []finding {
+	command := t.file.Simulator.Command
+	var found []finding
+	for _, name := range t.setup.Variables {
+		placeholder := "{" + name + "}"
+		uses := func(word string) bool { return strings.Contains(word, placeholder) }
+		if len(command) > 0 && !slices.ContainsFunc(command[1:], uses) {
+			found = append(found, finding{
+				Code:    "unused_variable",
+				Message: fmt.Sprintf("the command never gets the variable %q", name),
+				Cost:    "no output can depend on it, so the study cannot find its value",
+				Fix:     fmt.Sprintf("put %q among the command's arguments", placeholder),
+			})
+		}
+	}
+	return found
+}
+
+func (t *trial) unrepeatable() []finding {
+	m := t.mismatch
+	if m == nil {
+		return nil
+	}
+	what := fmt.Sprintf("the same %d seeds gave a mean", m.replications.Len())
+	if m.replications.Len() == 1 {
+		seeds := sample.NewSeeds(t.setup.Seed, evalStream)
+		what = fmt.Sprintf("seed %d gave", seeds.At(m.replications.Start))
+	}
+	f := finding{
+		Code: "not_repeatable",
+		Message: fmt.Sprintf("the seed does not control the simulator: %s %s=%s and then %s",
+			what, t.setup.Outputs[m.output], studyfile.FormatNumber(m.first), studyfile.FormatNumber(m.second)),
+		Cost: "the digits will differ from run to run, a failure cannot be repeated, and slopes take more replications without common random numbers",
+		Fix:  t.howToSeed(),
+	}
+	if m.sideBySide {
+		f.Message += " in a new process beside another"
+		f.Cost = "the answer will depend on the number of slots, and may be wrong if replications overwrite each other's files"
+		f.Fix = "give each replication its own files ({workdir} in a command), and use nothing that varies by process, such as its id or the order of a set"
+	}
+	return []finding{f}
+}
+
+func (t *trial) howToSeed() string {
+	if len(t.file.Simulator.Command) > 0 {
+		return `pass "{seed}" to the program, or read ZEROIN_SEED, and seed every generator with it`
+	}
+	return "make every generator inside the function, from its seed argument, and keep nothing between calls"
+}
+
+func (t *trial) unvarying() []finding {
+	constant, n := t.constantOutputs(), t.moments.N
+	if t.mismatch != nil {
+		constant = slices.DeleteFunc(constant, func(i int) bool { return i == t.mismatch.output })
+	}
+	// Counts and 0/1 outputs can agree by chance. Fractions hardly can.
+	whole := func(i int) bool { return t.moments.Mean[i] == math.Trunc(t.moments.Mean[i]) }
+	targets := slices.DeleteFunc(slices.Clone(constant), func(i int) bool { return i >= len(t.file.Spec.Targets) })
+	if len(constant) == len(t.setup.Outputs) && slices.ContainsFunc(targets, func(i int) bool { return !whole(i) }) {
+		return []finding{{
+			Code:    "same_for_every_seed",
+			Message: fmt.Sprintf("%d different seeds gave the same outputs", n),
+			Cost:    "if the model is meant to be random, the study solves one sample path and gives a wrong answer with a narrow interval",
+			Fix:     "nothing if the model has no noise; otherwise remove any fixed seed, and " + t.howToSeed(),
+		}}
+	}
+	var found []finding
+	for _, i := range slices.DeleteFunc(targets, func(i int) bool { return !whole(i) }) {
+		fix := "move the start to where the output varies"
+		if len(constant) == len(t.setup.Outputs) {
+			fix += ", and see that no fixed seed is left in the model"
+		}
+		found = append(found, finding{
+			Code: "no_variation_seen",
+			Message: fmt.Sprintf("%s was %s for all %d seeds, which can be chance for a rare event or a 0/1 output",
+				t.setup.Outputs[i], studyfile.FormatNumber(t.moments.Mean[i]), n),
+			Cost: "where an output is flat the solver spends replications on finding a slope",
+			Fix:  fix,
+		})
+	}
+	return found
+}
+
+func (t *trial) tightTimeout() []finding {
+	timeout := t.file.Simulator.Timeout
+	if timeout == 0 || t.cost() < timeout.Seconds()/2 {
+		return nil
+	}
+	return []finding{{
+		Code:    "tight_timeout",
+		Message: fmt.Sprintf("a replication takes %s, which is over half of the timeout of %s", roughSeconds(t.cost()), timeout),
+		Cost:    "a slow seed or a busy machine will fail the study, or bias it if such replications are skipped",
+		Fix:     "raise the simulator's timeout",
+	}}
+}

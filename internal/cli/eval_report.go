@@ -1,0 +1,79 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"text/tabwriter"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/sample"
+)
+
+// evaluation is what a simulator gave at one point.
+type evaluation struct {
+	Variables []string  `json:"variables"`
+	X         []float64 `json:"x"`
+	// Seed is set for a single replication.
+	Seed         int32             `json:"seed,omitempty"`
+	Replications int64             `json:"replications"`
+	Skipped      int64             `json:"skipped"`
+	Outputs      []evaluatedOutput `json:"outputs"`
+	Failure      *protocol.Failure `json:"failure,omitempty"`
+}
+
+type evaluatedOutput struct {
+	Name     string         `json:"name"`
+	Mean     protocol.Float `json:"mean"`
+	StdError protocol.Float `json:"std_error"`
+	// Target is null for an observed output.
+	Target protocol.Float `json:"target"`
+}
+
+func newEvaluation(spec *protocol.Spec, x []float64) *evaluation {
+	return &evaluation{Variables: spec.VariableNames(), X: x, Outputs: []evaluatedOutput{}}
+}
+
+func (e *evaluation) setMoments(spec *protocol.Spec, m sample.Moments) {
+	e.Replications = m.N
+	for i, name := range spec.OutputNames() {
+		target := math.NaN()
+		if i < len(spec.Targets) {
+			target = spec.Targets[i].Value
+		}
+		e.Outputs = append(e.Outputs, evaluatedOutput{
+			Name:     name,
+			Mean:     protocol.Float(m.Mean[i]),
+			StdError: protocol.Float(m.StdError(i)),
+			Target:   protocol.Float(target),
+		})
+	}
+}
+
+func (e *evaluation) print(w io.Writer) error {
+	at := pointAsAt(e.Variables, e.X)
+	if e.Replications == 1 {
+		fmt.Fprintf(w, "one replication at %s", at)
+	} else {
+		fmt.Fprintf(w, "mean ± standard error of %d replications at %s", e.Replications, at)
+	}
+	if e.Seed != 0 {
+		fmt.Fprintf(w, " (seed %d)", e.Seed)
+	}
+	fmt.Fprintln(w)
+
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, o := range e.Outputs {
+		value := studyfile.FormatNumber(float64(o.Mean))
+		if e.Replications > 1 {
+			value = plusMinus(float64(o.Mean), float64(o.StdError))
+		}
+		role := "observed"
+		if target := float64(o.Target); finite(target) {
+			role = "target " + studyfile.FormatNumber(target)
+		}
+		fmt.Fprintf(table, "  %s\t%s\t(%s)\n", o.Name, value, role)
+	}
+	return table.Flush()
+}
