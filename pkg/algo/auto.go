@@ -3,97 +3,224 @@ package algo
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/zeroin/zeroin/pkg/sample"
 )
 
-// auto takes bounded Newton steps on growing samples.
-type auto struct {
-	problem Problem
-	x       []float64
-	size    int64
-	result  Result
-}
+// mostRestarts is how many other starts an instalment tries before it gives up.
+const mostRestarts = 4
 
-func autoMinBudget(variables int) int64 { return 4 * int64(2*variables+1) }
+// auto is the default solver. The package comment describes it.
+type auto struct {
+	problem  Problem
+	surveyor *surveyor
+	search   *search
+	random   *rand.Rand
+	// size is the number of replications wanted in the next round.
+	size float64
+	// root is the answer so far, or nil. firm says that it may outlive a round
+	// that fails to confirm it, and done that more samples are of no use.
+	root       *Root
+	firm, done bool
+	// closest is the best point of the searches that stalled, and moved says
+	// which variables have shown an effect anywhere.
+	closest *jacobian
+	moved   []bool
+}
 
 func newAuto(p Problem, _ map[string]any) solver {
-	a := &auto{problem: p, size: 16}
-	for _, v := range p.Variables {
-		a.x = append(a.x, v.Start)
+	start := make([]float64, len(p.Variables))
+	for i, v := range p.Variables {
+		start[i] = v.Start
 	}
-	a.result = Result{Stop: StopNoRoot, Closest: &Closest{X: a.x, Reason: "no slope was seen: try another start"}}
-	return a
+	return &auto{
+		problem:  p,
+		surveyor: newSurveyor(p),
+		search:   newSearch(p.Variables, start),
+		random:   rand.New(rand.NewPCG(uint64(p.Seed), 0)), //nolint:gosec // Studies must repeat.
+		moved:    make([]bool, len(start)),
+	}
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 func (a *auto) advance(ctx context.Context, r *run) (Result, error) {
-	d := len(a.x)
-	for points := int64(2*d + 1); r.left() >= 2*points; a.size += a.size / 2 {
-		if r.left() < 3*points*a.size {
-			a.size = r.left() / points
-		}
-		span, stream := sample.Range{End: a.size}, r.freshStream()
-		round := []Request{{a.x, stream, sample.Range{End: a.size}}}
-		if r.left() < points*(a.size+1) {
-			round[0].Range.End += r.left() % points
-		}
-		for i, v := range a.problem.Variables {
-			for _, side := range []float64{-0.05, 0.05} {
-				x := slices.Clone(a.x)
-				x[i] = min(max(x[i]+side*(math.Abs(x[i])+0.1), v.Min), v.Max)
-				round = append(round, Request{x, stream, span})
-			}
-		}
-		moments, err := r.sample(ctx, round)
-		if err != nil {
-			return Result{}, err
-		}
-		if err := r.record(a.step(round, moments)); err != nil {
-			return Result{}, err
-		}
+	if a.size == 0 {
+		a.size = firstRound(len(a.moved), r.left())
 	}
-	return a.result, nil
+	for rounds, restarts := 0, 0; !a.done && r.left() > 0; rounds++ {
+		if a.search.stalled() {
+			if restarts++; restarts > mostRestarts && a.hasSeenEffect() {
+				break
+			}
+			a.restart()
+		}
+		// The hint gives way where it would leave too few rounds to find a root.
+		wanted := max(a.size, float64(min(int64(a.problem.Parallelism), r.budget/8)))
+		if err := a.round(ctx, r, fitRound(wanted, r.left(), leastRound(len(a.moved)))); err != nil {
+			return Result{}, err
+		}
+		a.resize(r, rounds+1)
+		a.search.move(a.horizon(r))
+	}
+	return a.result(), nil
 }
 
-func (a *auto) step(round []Request, m []sample.Moments) Step {
-	d, step := len(a.x), Step{X: a.x, SampleSize: a.size}
-	if slices.ContainsFunc(m, func(m sample.Moments) bool { return m.N < 2 }) {
-		return step
+// round samples once, updates the answer and records the step.
+func (a *auto) round(ctx context.Context, r *run, size int64) error {
+	plan := a.search.split(size)
+	if a.root != nil && a.surveyor.silent() && a.settled() {
+		plan.centreSize = min(max(plan.centreSize, silentCheck), plan.centreSize+r.left()-size)
 	}
-	slopes := mat.NewDense(d, d, nil)
-	for k, target := range a.problem.Targets {
-		step.Residual = append(step.Residual, m[0].Mean[k]-target)
-		for i := range d {
-			slopes.Set(k, i, (m[2*i+2].Mean[k]-m[2*i+1].Mean[k])/(round[2*i+2].X[i]-round[2*i+1].X[i]))
+	v, err := a.surveyor.survey(ctx, r, plan)
+	if err != nil {
+		return err
+	}
+	a.search.absorb(v)
+	step := Step{X: plan.x, SampleSize: plan.centreSize}
+	if v != nil {
+		step.Residual = v.mean[:len(v.x)]
+		a.judge(v)
+	}
+	if a.root != nil {
+		step.Estimate, step.Low, step.High = a.root.X, a.root.Low, a.root.High
+	} else if e := a.search.estimate; e.usable() {
+		step.Estimate = e.root(a.problem).X
+	}
+	return r.record(step)
+}
+
+// judge decides, after the given survey, whether there is a root and whether to stop.
+func (a *auto) judge(latest *survey) {
+	e := a.search.estimate
+	for i := range a.moved {
+		a.moved[i] = a.moved[i] || a.search.jacobian.isClear(i)
+	}
+	if a.surveyor.silent() && e != nil {
+		e.doubtExactness()
+	}
+	switch {
+	case e.isRoot(a.problem.Variables):
+		a.root, a.firm = e.root(a.problem), e.slopeError < 0.25
+		if a.surveyor.silent() {
+			a.done = a.settled() && latest.centreSize >= silentCheck
+		} else {
+			// Stopping on a rough slope or variance would favour the runs that flatter it.
+			a.done = shortfall(a.root, a.problem.Variables) <= 1 && e.slopeError < 0.2 && e.freedom >= 50
 		}
+	case a.firm && latest.onTarget():
+		a.firm = false
+	default:
+		a.root, a.firm = nil, false
 	}
-	var inverse mat.Dense
-	if inverse.Inverse(slopes) != nil {
-		return step
+}
+
+// settled reports whether the root of a simulator without noise meets the
+// tolerance, or is as exact as the simulator's digits allow.
+func (a *auto) settled() bool {
+	exact, nearly := true, a.search.idle >= 2
+	for i, x := range a.root.X {
+		scale := min(math.Abs(x)+a.search.h[i], 1e3*a.search.h[i])
+		exact = exact && a.root.StdError[i] <= max(1e-10*scale, 1e-14*math.Abs(x))
+		nearly = nearly && a.root.StdError[i] <= 0.01*a.search.h[i]
 	}
-	z, root := distuv.UnitNormal.Quantile((1+a.problem.Confidence)/2), Root{Residual: step.Residual}
+	return exact || nearly || shortfall(a.root, a.problem.Variables) <= 1
+}
+
+// resize grows the next round as far as noise, and not distance, is what hides the root.
+func (a *auto) resize(r *run, rounds int) {
+	s := a.search
+	fast := growth(a.size, r.left(), rounds)
+	switch {
+	case s.jacobian == nil:
+		a.size *= 2
+	case a.surveyor.silent() && a.hasSeenEffect() && rounds < 100:
+		a.size = float64(leastRound(len(a.moved)))
+	case a.root != nil && !a.surveyor.silent():
+		a.size = min(a.size*fast, max(a.neededForTolerance(), a.size/2))
+	case s.jacobian.anchor.onTarget() || s.estimate.usable():
+		a.size *= fast
+	case s.idle >= 2 || rounds > usualRounds || !a.hasSeenEffect() && rounds > 4:
+		a.size *= 1.4
+	default:
+		a.size *= 1.1
+	}
+	a.size = min(a.size, float64(r.budget))
+	hasTolerance := slices.ContainsFunc(a.problem.Variables, func(v Variable) bool { return v.Tolerance > 0 })
+	if !a.surveyor.silent() && !hasTolerance {
+		// A search this cheap costs nothing that shows in the interval.
+		a.size = max(a.size, float64(r.budget)/2000)
+	}
+}
+
+// neededForTolerance forecasts the further replications that meet the tolerance.
+func (a *auto) neededForTolerance() float64 {
+	e := a.search.estimate
+	if e == nil {
+		return math.Inf(1)
+	}
+	return e.size * max(1.2*square(shortfall(a.root, a.problem.Variables))-1, 0.4)
+}
+
+// horizon is the number of replications expected near the root a round or two from now.
+func (a *auto) horizon(r *run) float64 { return min(5*a.size, float64(r.budget)) }
+
+func (a *auto) hasSeenEffect() bool { return slices.Contains(a.moved, true) }
+
+// restart gives up a stalled search for one from a random start, since another
+// slope may lead to a root.
+func (a *auto) restart() {
+	a.closest = closer(a.closest, a.search.milestone, a.search.jacobian)
+	start := make([]float64, len(a.moved))
 	for i, v := range a.problem.Variables {
-		move, variance, reach := 0.0, 0.0, 0.3*(math.Abs(a.x[i])+1)
-		for k := range d {
-			move -= inverse.At(i, k) * step.Residual[k]
-			for l := range d {
-				variance += inverse.At(i, k) * inverse.At(i, l) * m[0].Cov(k, l) / float64(m[0].N)
-			}
+		low, high := v.Min, v.Max
+		if !finite(high - low) {
+			low, high = max(low, v.Start-12*firstWidth(v)), min(high, v.Start+12*firstWidth(v))
 		}
-		x, e := min(max(a.x[i]+min(max(move, -reach), reach), v.Min), v.Max), math.Sqrt(variance)
-		root.X, root.StdError = append(root.X, x), append(root.StdError, e)
-		root.Low, root.High = append(root.Low, x-z*e), append(root.High, x+z*e)
+		start[i] = low + (high-low)*(0.05+0.9*a.random.Float64())
 	}
-	for k := range a.problem.Observed {
-		root.Observed = append(root.Observed, Mean{m[0].Mean[d+k], m[0].StdError(d + k)})
+	a.search, a.root, a.firm = newSearch(a.problem.Variables, start), nil, false
+	if a.hasSeenEffect() {
+		a.size /= 4
 	}
-	a.x, a.result = root.X, Result{Stop: StopBudget, Roots: []Root{root}}
-	step.Estimate, step.Low, step.High = root.X, root.Low, root.High
-	return step
+}
+
+// closer returns the Jacobian whose anchor is nearest to the targets, counting
+// noise against it. Any may be nil.
+func closer(candidates ...*jacobian) *jacobian {
+	var best *jacobian
+	for _, j := range candidates {
+		if best == nil || j != nil && j.anchor.worstMisfit(best.scale) <= best.anchor.worstMisfit(best.scale) {
+			best = j
+		}
+	}
+	return best
+}
+
+func (a *auto) result() Result {
+	switch {
+	case a.done:
+		return Result{Stop: StopTolerance, Roots: []Root{*a.root}}
+	case a.root != nil:
+		return Result{Stop: StopBudget, Roots: []Root{*a.root}, Warnings: a.warnings()}
+	}
+	closest := &Closest{
+		X:        a.search.x,
+		Residual: slices.Repeat([]float64{math.NaN()}, len(a.moved)),
+		Reason:   "no replication gave a value: check the simulator at this point",
+	}
+	if j := closer(a.closest, a.search.milestone, a.search.jacobian); j != nil {
+		closest.X, closest.Residual = j.anchor.x, j.anchor.mean[:len(a.moved)]
+		closest.Reason = whyNoRoot(j, a.problem.Variables, a.moved, a.closest != nil || a.search.idle >= 4)
+	}
+	return Result{Stop: StopNoRoot, Closest: closest}
+}
+
+func (a *auto) warnings() []string {
+	var warnings []string
+	if missed := shortfall(a.root, a.problem.Variables); missed > 1 && finite(missed) {
+		warnings = append(warnings, "the budget ran out before the tolerance was met: extend the study to narrow the intervals")
+	}
+	if e := a.search.estimate; !a.surveyor.silent() && (e == nil || e.freedom < 20) {
+		warnings = append(warnings, "the intervals rest on very few replications and are rough: extend the study to firm them up")
+	}
+	return warnings
 }

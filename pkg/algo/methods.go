@@ -24,7 +24,7 @@ type option struct {
 
 // methods lists the solvers, the default first.
 var methods = []method{
-	{name: "auto", minBudget: autoMinBudget, start: newAuto},
+	{name: "auto", minBudget: leastRound, start: newAuto},
 }
 
 func findMethod(name string) (method, bool) {

@@ -1,0 +1,162 @@
+package algo
+
+import (
+	"math"
+	"slices"
+)
+
+// search is one descent from one start. Far from a root it is a trust-region
+// method, and near one it moves to the pooled estimate. It decides which afresh
+// each round, so it can always fall back.
+type search struct {
+	variables []Variable
+	surveys   []*survey
+	// x and h are the next stencil's centre and probe widths, and reach is the
+	// longest step that each variable may take.
+	x, h, reach []float64
+	// firstH is the scale that the start and bounds suggest.
+	firstH []float64
+	// blank counts the rounds in a row in which each variable showed no effect.
+	blank []int
+	// jacobian and estimate describe the best point so far. Either may be nil.
+	jacobian *jacobian
+	estimate *estimate
+	// refusals counts the steps in a row that made things worse.
+	refusals int
+	// idle counts the rounds since the misfit fell clearly below the milestone's.
+	idle      int
+	milestone *jacobian
+	// expanding says that the reach or a probe is still growing into new ground.
+	expanding bool
+}
+
+func newSearch(variables []Variable, start []float64) *search {
+	s := &search{variables: variables, x: start, blank: make([]int, len(start))}
+	for _, v := range variables {
+		h := firstWidth(v)
+		s.h, s.firstH, s.reach = append(s.h, h), append(s.firstH, h), append(s.reach, 4*h)
+	}
+	return s
+}
+
+// absorb takes the survey at x, which is nil if it gave no values, and updates
+// the Jacobian and the estimate.
+func (s *search) absorb(trial *survey) {
+	anchor := trial
+	if trial != nil {
+		s.surveys = append(s.surveys, trial)
+	}
+	switch {
+	case s.jacobian == nil && trial == nil:
+		s.idle++
+		return
+	case s.jacobian == nil:
+	case trial == nil || s.refusals < 3 && s.jacobian.worsens(trial):
+		anchor = s.jacobian.anchor
+		s.retreat()
+	case trial.probeSize == 0:
+		anchor = s.jacobian.anchor
+	default:
+		s.extendReach()
+	}
+	s.jacobian = estimateJacobian(anchor, s.surveys, s.h)
+	s.estimate = estimateRoot(s.jacobian, s.surveys, s.h)
+	s.trackProgress()
+}
+
+// retreat shortens the reach after a step that made things worse.
+func (s *search) retreat() {
+	s.refusals++
+	s.expanding = false
+	from, taken := s.jacobian.anchor.x, 0.0
+	for i, x := range s.x {
+		taken = max(taken, math.Abs(x-from[i])/s.reach[i])
+	}
+	for i := range s.reach {
+		s.reach[i] = max(s.reach[i]*clamp(taken, 0.1, 1)*0.4, s.narrowest(i))
+		// Slopes that mislead within their own probes came from too wide a chord.
+		s.h[i] = clamp(s.reach[i], max(0.5*s.h[i], s.narrowest(i)), s.h[i])
+	}
+}
+
+// extendReach lengthens the reach of each variable that used most of it.
+func (s *search) extendReach() {
+	growth := 3.0
+	if s.refusals > 0 {
+		growth = 1
+	}
+	s.refusals = 0
+	for i, x := range s.x {
+		if math.Abs(x-s.jacobian.anchor.x[i]) > 0.7*s.reach[i] && s.reach[i] < s.widest(i) {
+			s.reach[i] *= growth
+			s.expanding = s.expanding || growth > 1 && s.reach[i] > 12*s.firstH[i]
+		}
+	}
+}
+
+func (s *search) trackProgress() {
+	now, then := s.jacobian.anchor, s.milestone
+	switch {
+	case then == nil || s.estimate.isRoot(s.variables) && now.onTarget() ||
+		misfit(now.mean, then.scale) < 0.8*misfit(then.anchor.mean, then.scale):
+		s.milestone, s.idle = s.jacobian, 0
+	case !s.expanding:
+		s.idle++
+	}
+	s.expanding = false
+}
+
+// stalled reports whether the search is stuck clearly off target.
+func (s *search) stalled() bool {
+	return s.idle >= 7 && (s.jacobian == nil || !s.jacobian.anchor.onTarget() && !s.estimate.isRoot(s.variables))
+}
+
+// move chooses the next centre and probe widths. horizon is the number of
+// replications near the root for which the probes should be sized.
+func (s *search) move(horizon float64) {
+	if s.jacobian == nil {
+		return
+	}
+	from, step := s.jacobian.anchor.x, s.nextStep()
+	s.x = slices.Clone(from)
+	for i, v := range s.variables {
+		s.x[i] = clamp(from[i]+step[i], v.Min, v.Max)
+	}
+	if s.refusals == 0 {
+		s.resizeProbes(step, horizon)
+	}
+}
+
+func (s *search) nextStep() []float64 {
+	from, d := s.jacobian.anchor.x, len(s.x)
+	step, low, high := make([]float64, d), make([]float64, d), make([]float64, d)
+	if s.refusals >= 3 {
+		// The slopes are wrong, so measure them again with the narrower probes.
+		return step
+	}
+	pooled := s.estimate.usable()
+	for i, v := range s.variables {
+		reach := s.reach[i]
+		if !s.jacobian.hasSignal(i) || !pooled && s.jacobian.anchor.onTarget() {
+			reach = min(reach, s.h[i]/2)
+		}
+		low[i], high[i] = -min(reach, s.approach(i, from[i]-v.Min)), min(reach, s.approach(i, v.Max-from[i]))
+		if pooled {
+			step[i] = s.estimate.value[i] - from[i]
+			pooled = math.Abs(step[i]) <= s.reach[i] && (low[i] <= step[i] && step[i] <= high[i] || s.estimate.isRoot(s.variables))
+		}
+	}
+	if pooled {
+		return step
+	}
+	return s.jacobian.betterProbe(s.jacobian.dampedStep(low, high))
+}
+
+// approach is how much of the room up to a bound one step may take. Only a
+// variable that is already close goes all the way.
+func (s *search) approach(i int, room float64) float64 {
+	if room < s.h[i]/4 {
+		return room
+	}
+	return 0.8 * room
+}

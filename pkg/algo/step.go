@@ -1,0 +1,151 @@
+package algo
+
+import (
+	"math"
+	"slices"
+)
+
+// misfit is the length of a residual, with each target in units of its scale.
+func misfit(residual, scale []float64) float64 {
+	sum := 0.0
+	for k, unit := range scale {
+		sum += square(residual[k] / unit)
+	}
+	return math.Sqrt(sum)
+}
+
+// worsens reports whether the trial's residual is clearly longer than the anchor's.
+func (j *jacobian) worsens(trial *survey) bool {
+	noise := 0.0
+	for k, scale := range j.scale {
+		// A wild point's own noise must not excuse it.
+		own := min(trial.noise[k], 4*j.anchor.noise[k]) / float64(trial.centre.N)
+		noise += (own + j.anchor.meanVar(k)) / square(scale)
+	}
+	allowance := math.Sqrt(noise) * (1 + 1.5/math.Sqrt(float64(len(j.scale))))
+	return misfit(trial.mean, j.scale) > misfit(j.anchor.mean, j.scale)+allowance
+}
+
+// dampedStep returns the step from the anchor, between low and high, with the
+// least expected misfit. The slopes' variances act as the Levenberg-Marquardt
+// damping, so well-determined directions are settled first.
+func (j *jacobian) dampedStep(low, high []float64) []float64 {
+	d := len(j.columns)
+	scaled, residual := newMatrix(d, d), make([]float64, d)
+	damping, from, to := make([]float64, d), make([]float64, d), make([]float64, d)
+	for i, c := range j.columns {
+		h := j.anchor.h[i]
+		residual[i], from[i], to[i], damping[i] = j.anchor.mean[i]/j.scale[i], low[i]/h, high[i]/h, 1e-12
+		for k, scale := range j.scale {
+			scaled[i][k] = c.slope[k] * h / scale
+			damping[i] += c.slopeVar[k] * square(h/scale)
+		}
+	}
+	hessian := make(matrix, d)
+	for i := range hessian {
+		hessian[i] = scaled.times(scaled[i])
+		hessian[i][i] += damping[i]
+	}
+	step := minimiseInBox(hessian, scaled.times(residual), from, to)
+	for i := range step {
+		step[i] *= j.anchor.h[i]
+	}
+	return step
+}
+
+// betterProbe returns the step to a probe that came clearly closer to the
+// targets than the given step is expected to, or else that step. It gets a
+// search off a peak or a saddle, where the slopes say nothing.
+func (j *jacobian) betterProbe(step []float64) []float64 {
+	expected := slices.Clone(j.anchor.mean)
+	for i, c := range j.columns {
+		for k := range j.scale {
+			expected[k] += c.slope[k] * step[i]
+		}
+	}
+	best := 0.8 * misfit(expected, j.scale)
+	for i, p := range j.anchor.pairs {
+		for _, offset := range []float64{-p.below, p.above} {
+			if p.n == 0 {
+				continue
+			}
+			bad := make([]float64, len(j.scale))
+			for k := range bad {
+				bad[k] = math.Abs(p.mean[k]+math.Copysign(p.halfWidth(), offset)*p.slope[k]) + 3*math.Sqrt(p.sagVar[k])
+			}
+			if seen := misfit(bad, j.scale); seen < best {
+				best, step = seen, make([]float64, len(step))
+				step[i] = offset
+			}
+		}
+	}
+	return step
+}
+
+// minimiseInBox minimises u'Hu/2 + g'u for low <= u <= high, where the box holds
+// 0, by the active-set method.
+func minimiseInBox(hessian matrix, g, low, high []float64) []float64 {
+	u, held := make([]float64, len(g)), make([]bool, len(g))
+	gradient := func(i int) float64 { return g[i] + dot(hessian[i], u) }
+	for range 3*len(g) + 3 {
+		direction := freeNewtonStep(hessian, gradient, held)
+		share, blocker := 1.0, -1
+		for i, move := range direction {
+			if room := clamp(u[i]+move, low[i], high[i]); room != u[i]+move && (room-u[i])/move < share {
+				share, blocker = (room-u[i])/move, i
+			}
+		}
+		for i, move := range direction {
+			u[i] = clamp(u[i]+share*move, low[i], high[i])
+		}
+		if blocker >= 0 {
+			held[blocker] = true
+			continue
+		}
+		release, pull := -1, 1e-12
+		for i := range u {
+			if inward := gradient(i) * math.Copysign(1, u[i]-(low[i]+high[i])/2); held[i] && inward > pull {
+				release, pull = i, inward
+			}
+		}
+		if release < 0 {
+			break
+		}
+		held[release] = false
+	}
+	return u
+}
+
+// freeNewtonStep returns the step to the minimum over the entries that are not held.
+func freeNewtonStep(hessian matrix, gradient func(int) float64, held []bool) []float64 {
+	var free []int
+	for i := range held {
+		if !held[i] {
+			free = append(free, i)
+		}
+	}
+	step := make([]float64, len(held))
+	if len(free) == 0 {
+		return step
+	}
+	part, downhill := newMatrix(len(free), len(free)), make([]float64, len(free))
+	for a, i := range free {
+		downhill[a] = -gradient(i)
+		for b, k := range free {
+			part[a][b] = hessian[i][k]
+		}
+	}
+	for a, move := range part.inverse().times(downhill) {
+		step[free[a]] = move
+	}
+	return step
+}
+
+// worstMisfit is the centre's misfit if noise has flattered it by two standard errors.
+func (v *survey) worstMisfit(scale []float64) float64 {
+	residual := make([]float64, len(scale))
+	for k := range residual {
+		residual[k] = math.Abs(v.mean[k]) + 2*math.Sqrt(v.meanVar(k))
+	}
+	return misfit(residual, scale)
+}

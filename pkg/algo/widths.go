@@ -1,0 +1,100 @@
+package algo
+
+import "math"
+
+const (
+	// mostBend is the bend above which probes are drawn in.
+	mostBend = 0.3
+	// sizingSlopeError is the slope error for which probes are widened, when
+	// they get sizingShare of the replications.
+	sizingSlopeError = 0.18
+	sizingShare      = 0.35
+)
+
+// firstWidth guesses a variable's scale from its start and bounds.
+func firstWidth(v Variable) float64 {
+	span := v.Max - v.Min
+	switch {
+	case finite(span) && v.Start != 0:
+		return clamp(math.Abs(v.Start)/4, span/1000, span/8)
+	case finite(span):
+		return span / 8
+	case v.Start != 0:
+		return math.Abs(v.Start) / 4
+	default:
+		return 0.5
+	}
+}
+
+// narrowest keeps a difference clear of rounding in x.
+func (s *search) narrowest(i int) float64 {
+	return min(max(1e-11*math.Abs(s.x[i]), 1e-14*s.firstH[i]), s.widest(i))
+}
+
+// widest keeps an unbounded search from values that would overflow a simulator.
+func (s *search) widest(i int) float64 {
+	v := s.variables[i]
+	return min(v.Max-v.Min, 1e9*s.firstH[i])
+}
+
+// resizeProbes sets the probe widths for the round that follows a step.
+func (s *search) resizeProbes(step []float64, horizon float64) {
+	for i, old := range s.h {
+		var h float64
+		if s.estimate.usable() {
+			h, s.blank[i] = s.refiningWidth(i, horizon), 0
+		} else {
+			h = s.searchingWidth(i, math.Abs(step[i]))
+		}
+		s.h[i] = clamp(h, s.narrowest(i), s.widest(i))
+		s.reach[i] = max(s.reach[i], s.h[i])
+		s.expanding = s.expanding || s.blank[i] > 0 && s.h[i] > old
+	}
+}
+
+// searchingWidth widens probes that show too little, and draws in those that
+// span a bend, though not far below the steps that are being taken.
+func (s *search) searchingWidth(i int, step float64) float64 {
+	j, h := s.jacobian, s.h[i]
+	bend := j.bend(i, h)
+	if bend == 0 && !j.hasSignal(i) {
+		s.blank[i]++
+		return h * float64(min(1+s.blank[i]*s.blank[i], 2+s.blank[i]*2, 30))
+	}
+	s.blank[i] = 0
+	unclear := s.estimate == nil || s.estimate.columnError(i) > 0.3/math.Sqrt(float64(len(s.h)))
+	switch {
+	case bend > 1.5*mostBend:
+		return clamp(step/2, h/2, h)
+	case bend > mostBend/2:
+		return h
+	case unclear:
+		return max(1.5*h, step/4)
+	default:
+		return max(h, step/8)
+	}
+}
+
+// refiningWidth aims at the narrowest probes that give good enough slopes.
+func (s *search) refiningWidth(i int, horizon float64) float64 {
+	e, h, c := s.estimate, s.h[i], &s.estimate.columns[i]
+	sum := 0.0
+	for k := range s.h {
+		sum += square(e.columnError(k))
+	}
+	d := float64(len(s.h))
+	// The whole slope error, were every column as poor as this one.
+	whole := e.slopeError * math.Sqrt(ratio(d*square(e.columnError(i)), sum))
+	expected := whole * math.Sqrt(c.n/(sizingShare*horizon/(2*d)))
+	// The fourth root lets both the noise and the bias of a slope vanish as the
+	// sample grows. Without noise, the simulator's printed digits set the limit.
+	ample := max(1.5*e.spread[i]/math.Pow(horizon, 0.25), 2*e.leap[i])
+	if e.spread[i] == 0 {
+		ample = max(ample, s.firstH[i]/100)
+	}
+	wanted := max(c.h*expected/sizingSlopeError, min(h, ample))
+	if bend := e.bend(i, h); bend > 0 {
+		wanted = min(wanted, h*mostBend/bend)
+	}
+	return clamp(max(wanted, 4*e.spread[i]/math.Sqrt(e.size)), 0.5*h, 1.6*h)
+}
