@@ -135,12 +135,12 @@ func TestFingerprintFollowsContentsAndNotLocation(t *testing.T) {
 		return open(t, config).Fingerprint()
 	}
 	python, command := Config{Python: "model.py:f"}, Config{Command: []string{"./model.py", "--data=data.csv"}}
-	if of(python, "a", "a") != of(python, "a", "b") || of(command, "a", "a") != of(command, "a", "a") {
-		t.Error("the same simulator has two fingerprints")
-	}
 	all := []string{
 		of(python, "a", "a"), of(python, "b", "a"), of(Config{Python: "model.py:g"}, "a", "a"),
 		of(command, "a", "a"), of(command, "b", "a"), of(command, "a", "b"),
+	}
+	if of(python, "a", "b") != all[0] || of(command, "a", "a") != all[3] {
+		t.Error("the same simulator has two fingerprints")
 	}
 	if slices.Sort(all); len(slices.Compact(all)) != 6 {
 		t.Errorf("different simulators share a fingerprint: %v", all)

@@ -11,6 +11,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"time"
 )
@@ -92,11 +93,18 @@ func (h *host) load(m model) error {
 	if err = h.send(append(line, '\n')); err == nil {
 		err = h.receive(nil, nil)
 	}
-	if err != nil {
-		return fmt.Errorf("cannot load %s: %w", filepath.Base(m.Path), err)
+	switch {
+	case err == nil:
+		return nil
+	case h.ended() && unparsedHost.MatchString(h.stderr.String()):
+		h.stderr.take()
+		return errors.New("this Python is too old: set interpreter to Python 3.8 or later")
 	}
-	return nil
+	return fmt.Errorf("cannot load %s: %w", filepath.Base(m.Path), err)
 }
+
+// unparsedHost matches what an old Python prints, before any check could run.
+var unparsedHost = regexp.MustCompile(`(?ms)^  File "<stdin>".*^SyntaxError`)
 
 // request asks for count replications, from first on.
 func (h *host) request(p *plan, first, count int64, withBrief bool) error {

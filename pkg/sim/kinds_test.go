@@ -192,12 +192,22 @@ const victimVariable = "SIM_TEST_VICTIM"
 func TestMain(m *testing.M) {
 	var config Config
 	if json.Unmarshal([]byte(os.Getenv(victimVariable)), &config) != nil {
+		bypassPythonShim()
 		os.Exit(m.Run())
 	}
 	if program, err := Open(config); err == nil {
 		Run(context.Background(), program, faultyBatch("hang"))
 	}
 	os.Exit(1)
+}
+
+// bypassPythonShim spares each interpreter the slow start of a version manager.
+// Without Python it does nothing, and the tests that need it say so.
+func bypassPythonShim() {
+	path, err := exec.CommandContext(context.Background(), "python3", "-c", "import sys; print(sys.executable)").Output()
+	if err == nil {
+		_ = os.Setenv("PATH", filepath.Dir(string(path))+":"+os.Getenv("PATH"))
+	}
 }
 
 func TestNothingOutlivesAKill(t *testing.T) {

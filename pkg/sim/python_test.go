@@ -95,6 +95,13 @@ func TestPythonStartFailuresAreFinal(t *testing.T) {
 	}
 }
 
+func TestOldPythonIsNamed(t *testing.T) {
+	config := pythonConfig(t, "")
+	config.Interpreter = "./old"
+	writeFile(t, config.Dir, "old", "#!/bin/sh\necho 'def (' | python3 -")
+	wantFailure(t, Run(t.Context(), open(t, config), newBatch(0, 1)).Failure, "3.8 or later", "")
+}
+
 func TestTracebackShowsOnlyTheModel(t *testing.T) {
 	got := Run(t.Context(), open(t, pythonConfig(t, "def f():\n    return 1 / 0")), newBatch(0, 1)).Failure
 	wantFailure(t, got, "ZeroDivisionError: division by zero", "line 2, in f\n    return 1 / 0")

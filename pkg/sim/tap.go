@@ -105,6 +105,12 @@ func (t *tail) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
+func (t *tail) String() string {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return string(t.data)
+}
+
 // take returns what is kept and starts afresh.
 func (t *tail) take() string {
 	t.mu.Lock()
