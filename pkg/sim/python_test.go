@@ -166,6 +166,19 @@ func TestEditAfterOpenChangesNothing(t *testing.T) {
 	wantOutputs(t, program, 3, 5)
 }
 
+func TestCallCentreExampleBracketsItsTarget(t *testing.T) {
+	program, b := open(t, Config{Dir: "../../examples/callcentre", Python: "model.py:simulate"}), newBatch(0, 64)
+	b.Setup.Variables, b.Setup.Integers, b.Setup.Outputs = []string{"agents"}, []int{0}, []string{"service_level"}
+	b.Setup.Params = []byte(`{"calls_per_hour": 60, "hours_open": 8, "mean_call": 8, "mean_patience": 3, "answer_within": 0.5}`)
+	for agents, enough := range map[float64]bool{8.5: false, 10.5: true} {
+		b.X = []float64{agents}
+		got := Run(t.Context(), program, b)
+		if got.Failure != nil || sample.Fold(got.Nodes).Mean[0] > 0.8 != enough {
+			t.Errorf("%v agents gave %v, %+v", agents, got.Nodes, got.Failure)
+		}
+	}
+}
+
 // BenchmarkPython gives the adapter's cost for a replication of an empty model.
 func BenchmarkPython(b *testing.B) {
 	program := open(b, pythonConfig(b, "def f(x, seed, params): return 1.0, 2.0"))
