@@ -59,7 +59,7 @@ func (a *auto) advance(ctx context.Context, r *run) (Result, error) {
 			return Result{}, err
 		}
 		a.resize(r, rounds+1)
-		a.search.move(a.horizon(r))
+		a.search.move(min(12*a.size, float64(r.budget)), float64(r.budget))
 	}
 	return a.result(), nil
 }
@@ -134,11 +134,11 @@ func (a *auto) resize(r *run, rounds int) {
 		a.size *= 2
 	case a.surveyor.silent() && a.hasSeenEffect() && rounds < 100:
 		a.size = float64(leastRound(len(a.moved)))
-	case a.root != nil && !a.surveyor.silent():
+	case a.root != nil && !a.surveyor.silent() && !s.retreated:
 		a.size = min(a.size*fast, max(a.neededForTolerance(), a.size/2))
-	case s.jacobian.anchor.onTarget() || s.estimate.usable():
+	case s.jacobian.anchor.onTarget() && !s.retreated:
 		a.size *= fast
-	case s.idle >= 2 || rounds > usualRounds || !a.hasSeenEffect() && rounds > 4:
+	case s.idle >= 2 && a.size < float64(r.budget)/60 || rounds > usualRounds || !a.hasSeenEffect() && rounds > 4:
 		a.size *= 1.4
 	default:
 		a.size *= 1.1
@@ -159,9 +159,6 @@ func (a *auto) neededForTolerance() float64 {
 	}
 	return e.size * max(1.2*square(shortfall(a.root, a.problem.Variables))-1, 0.4)
 }
-
-// horizon is the number of replications expected near the root a round or two from now.
-func (a *auto) horizon(r *run) float64 { return min(5*a.size, float64(r.budget)) }
 
 func (a *auto) hasSeenEffect() bool { return slices.Contains(a.moved, true) }
 

@@ -1,6 +1,9 @@
 package algo
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // nearby is the distance, in probe widths, within which surveys share a Jacobian.
 const nearby = 2
@@ -111,14 +114,20 @@ func (j *jacobian) isClear(i int) bool {
 	return false
 }
 
-// hasSignal reports whether variable i seems to move any target.
-func (j *jacobian) hasSignal(i int) bool {
+// signalToNoise is variable i's squared slopes over their variances. It is
+// about 1 for a variable without effect.
+func (j *jacobian) signalToNoise(i int) float64 {
 	c, signal, noise := &j.columns[i], 0.0, 0.0
 	for k, scale := range j.scale {
 		signal += square(c.slope[k] / scale)
 		noise += c.slopeVar[k] / square(scale)
 	}
-	return j.isClear(i) || signal > noise*(1+5/math.Sqrt(float64(len(j.scale))))
+	return ratio(signal, noise)
+}
+
+// hasSignal reports whether variable i seems to move any target.
+func (j *jacobian) hasSignal(i int) bool {
+	return j.isClear(i) || j.signalToNoise(i) > 1+3/math.Sqrt(float64(len(j.scale)))
 }
 
 // bend is how far the mean sags between probes h away from the centre, beyond
@@ -126,12 +135,31 @@ func (j *jacobian) hasSignal(i int) bool {
 // 0 for a straight line, and 1 if one side is flat.
 func (j *jacobian) bend(i int, h float64) float64 {
 	c, sag, rise := &j.columns[i], 0.0, 0.0
-	doubt := 4 + 3*math.Log(float64(len(j.scale)))
 	for k, scale := range j.scale {
-		sag += max(square(c.curve[k])-doubt*c.curveVar[k], 0) / square(scale)
-		rise += (square(c.slope[k]) + c.slopeVar[k]) / square(scale)
+		rise += (square(c.slope[k]) + c.slopeVar[k]) * square(c.h/scale)
 	}
-	return h * math.Sqrt(ratio(sag, rise))
+	doubt := 3 + 3*math.Log(float64(len(j.scale)))
+	for k, scale := range j.scale {
+		seen, noise := square(c.curve[k]*c.h*c.h/scale), c.curveVar[k]*square(c.h*c.h/scale)
+		excess := max(seen-doubt*noise, 0)
+		// Where noise in the sag dwarfs the rise, only a glaring sag is believed.
+		if seen < 25*noise {
+			excess *= square(rise / (rise + 3*noise))
+		}
+		sag += excess
+	}
+	return ratio(math.Sqrt(ratio(sag, rise))*h, c.h)
+}
+
+// predict returns the targets' residual that the slopes expect after a step from the anchor.
+func (j *jacobian) predict(step []float64) []float64 {
+	expected := slices.Clone(j.anchor.mean[:len(step)])
+	for i, c := range j.columns {
+		for k := range expected {
+			expected[k] += c.slope[k] * step[i]
+		}
+	}
+	return expected
 }
 
 // newton returns the matrix that turns the outputs' residuals into the Newton

@@ -5,6 +5,12 @@ import (
 	"slices"
 )
 
+// mostRefusals is how many steps in a row may fail before the anchor is doubted.
+const mostRefusals = 2
+
+// mostIdle is how many rounds without progress end a search.
+const mostIdle = 8
+
 // search is one descent from one start. Far from a root it is a trust-region
 // method, and near one it moves to the pooled estimate. It decides which afresh
 // each round, so it can always fall back.
@@ -23,6 +29,10 @@ type search struct {
 	estimate *estimate
 	// refusals counts the steps in a row that made things worse.
 	refusals int
+	// retreated says that the last step shortened the reach.
+	retreated bool
+	// stride is the last step as the slopes proposed it, and haste multiplies it.
+	stride, haste []float64
 	// idle counts the rounds since the misfit fell clearly below the milestone's.
 	idle      int
 	milestone *jacobian
@@ -32,6 +42,7 @@ type search struct {
 
 func newSearch(variables []Variable, start []float64) *search {
 	s := &search{variables: variables, x: start, blank: make([]int, len(start))}
+	s.stride, s.haste = make([]float64, len(start)), make([]float64, len(start))
 	for _, v := range variables {
 		h := firstWidth(v)
 		s.h, s.firstH, s.reach = append(s.h, h), append(s.firstH, h), append(s.reach, 4*h)
@@ -51,41 +62,45 @@ func (s *search) absorb(trial *survey) {
 		s.idle++
 		return
 	case s.jacobian == nil:
-	case trial == nil || s.refusals < 3 && s.jacobian.worsens(trial):
+	case trial == nil || s.refusals < mostRefusals && s.jacobian.worsens(trial):
 		anchor = s.jacobian.anchor
-		s.retreat()
+		s.refusals++
+		s.retreat(0.4)
 	case trial.probeSize == 0:
 		anchor = s.jacobian.anchor
+	case s.jacobian.overshoots(trial):
+		s.refusals = 0
+		s.retreat(0.5)
 	default:
 		s.extendReach()
 	}
+	improved := s.jacobian != nil && misfit(anchor.mean, s.jacobian.scale) < 0.7*misfit(s.jacobian.anchor.mean, s.jacobian.scale)
 	s.jacobian = estimateJacobian(anchor, s.surveys, s.h)
 	s.estimate = estimateRoot(s.jacobian, s.surveys, s.h)
-	s.trackProgress()
+	s.trackProgress(improved)
 }
 
-// retreat shortens the reach after a step that made things worse.
-func (s *search) retreat() {
-	s.refusals++
-	s.expanding = false
+// retreat cuts the reach to a share of a step that went too far.
+func (s *search) retreat(share float64) {
+	s.retreated, s.expanding = true, false
 	from, taken := s.jacobian.anchor.x, 0.0
 	for i, x := range s.x {
 		taken = max(taken, math.Abs(x-from[i])/s.reach[i])
 	}
 	for i := range s.reach {
-		s.reach[i] = max(s.reach[i]*clamp(taken, 0.1, 1)*0.4, s.narrowest(i))
+		s.reach[i] = max(s.reach[i]*clamp(taken, 0.1, 1)*share, s.narrowest(i))
 		// Slopes that mislead within their own probes came from too wide a chord.
-		s.h[i] = clamp(s.reach[i], max(0.5*s.h[i], s.narrowest(i)), s.h[i])
+		s.h[i] = clamp(s.reach[i], max(0.4*s.h[i], s.narrowest(i)), s.h[i])
 	}
 }
 
 // extendReach lengthens the reach of each variable that used most of it.
 func (s *search) extendReach() {
 	growth := 3.0
-	if s.refusals > 0 {
+	if s.retreated {
 		growth = 1
 	}
-	s.refusals = 0
+	s.refusals, s.retreated = 0, false
 	for i, x := range s.x {
 		if math.Abs(x-s.jacobian.anchor.x[i]) > 0.7*s.reach[i] && s.reach[i] < s.widest(i) {
 			s.reach[i] *= growth
@@ -94,12 +109,14 @@ func (s *search) extendReach() {
 	}
 }
 
-func (s *search) trackProgress() {
+// trackProgress counts idle rounds. One that improved on the last never ends a search.
+func (s *search) trackProgress(improved bool) {
 	now, then := s.jacobian.anchor, s.milestone
 	switch {
 	case then == nil || s.estimate.isRoot(s.variables) && now.onTarget() ||
-		misfit(now.mean, then.scale) < 0.8*misfit(then.anchor.mean, then.scale):
+		now.worstMisfit(then.scale) < 0.8*then.anchor.worstMisfit(then.scale):
 		s.milestone, s.idle = s.jacobian, 0
+	case s.idle >= mostIdle-1 && improved:
 	case !s.expanding:
 		s.idle++
 	}
@@ -108,29 +125,30 @@ func (s *search) trackProgress() {
 
 // stalled reports whether the search is stuck clearly off target.
 func (s *search) stalled() bool {
-	return s.idle >= 7 && (s.jacobian == nil || !s.jacobian.anchor.onTarget() && !s.estimate.isRoot(s.variables))
+	return s.idle >= mostIdle && (s.jacobian == nil || !s.jacobian.anchor.onTarget() && !s.estimate.isRoot(s.variables))
 }
 
 // move chooses the next centre and probe widths. horizon is the number of
 // replications near the root for which the probes should be sized.
-func (s *search) move(horizon float64) {
+func (s *search) move(horizon, budget float64) {
 	if s.jacobian == nil {
 		return
 	}
 	from, step := s.jacobian.anchor.x, s.nextStep()
+	s.hasten(step)
 	s.x = slices.Clone(from)
 	for i, v := range s.variables {
 		s.x[i] = clamp(from[i]+step[i], v.Min, v.Max)
 	}
-	if s.refusals == 0 {
-		s.resizeProbes(step, horizon)
+	if !s.retreated {
+		s.resizeProbes(step, horizon, budget)
 	}
 }
 
 func (s *search) nextStep() []float64 {
 	from, d := s.jacobian.anchor.x, len(s.x)
 	step, low, high := make([]float64, d), make([]float64, d), make([]float64, d)
-	if s.refusals >= 3 {
+	if s.refusals >= mostRefusals {
 		// The slopes are wrong, so measure them again with the narrower probes.
 		return step
 	}
@@ -143,7 +161,7 @@ func (s *search) nextStep() []float64 {
 		low[i], high[i] = -min(reach, s.approach(i, from[i]-v.Min)), min(reach, s.approach(i, v.Max-from[i]))
 		if pooled {
 			step[i] = s.estimate.value[i] - from[i]
-			pooled = math.Abs(step[i]) <= s.reach[i] && (low[i] <= step[i] && step[i] <= high[i] || s.estimate.isRoot(s.variables))
+			pooled = low[i] <= step[i] && step[i] <= high[i]
 		}
 	}
 	if pooled {
@@ -152,10 +170,26 @@ func (s *search) nextStep() []float64 {
 	return s.jacobian.betterProbe(s.jacobian.dampedStep(low, high))
 }
 
+// hasten lengthens steps that creep along a flat tail, where the chord to a
+// far probe is much steeper than the mean itself. They stay within the probes.
+func (s *search) hasten(step []float64) {
+	for i, stride := range step {
+		creeping := !s.retreated && ratio(stride, s.stride[i]) > 0.3 && s.stride[i] != 0 && s.jacobian.bend(i, s.h[i]) > 1.5*mostBend
+		s.stride[i] = stride
+		if !creeping {
+			s.haste[i] = 1
+			continue
+		}
+		s.haste[i] *= 3
+		p := &s.jacobian.anchor.pairs[i]
+		step[i] = clamp(stride*s.haste[i], min(stride, -p.below/2), max(stride, p.above/2))
+	}
+}
+
 // approach is how much of the room up to a bound one step may take. Only a
 // variable that is already close goes all the way.
 func (s *search) approach(i int, room float64) float64 {
-	if room < s.h[i]/4 {
+	if room < min(s.h[i], s.firstH[i])/4 {
 		return room
 	}
 	return 0.8 * room

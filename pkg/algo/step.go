@@ -1,9 +1,6 @@
 package algo
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // misfit is the length of a residual, with each target in units of its scale.
 func misfit(residual, scale []float64) float64 {
@@ -24,6 +21,20 @@ func (j *jacobian) worsens(trial *survey) bool {
 	}
 	allowance := math.Sqrt(noise) * (1 + 1.5/math.Sqrt(float64(len(j.scale))))
 	return misfit(trial.mean, j.scale) > misfit(j.anchor.mean, j.scale)+allowance
+}
+
+// overshoots reports whether the trial has crossed one of the targets that the
+// anchor missed most, and landed about as far beyond it.
+func (j *jacobian) overshoots(trial *survey) bool {
+	whole := misfit(j.anchor.mean, j.scale) / math.Sqrt(float64(len(j.scale)))
+	for k, scale := range j.scale {
+		before, after := j.anchor.mean[k], trial.mean[k]
+		certain := square(before) > 5*j.anchor.meanVar(k) && square(after) > 5*trial.meanVar(k)
+		if certain && after/before < -0.5 && math.Abs(after)/scale > whole/2 {
+			return true
+		}
+	}
+	return false
 }
 
 // dampedStep returns the step from the anchor, between low and high, with the
@@ -57,13 +68,7 @@ func (j *jacobian) dampedStep(low, high []float64) []float64 {
 // targets than the given step is expected to, or else that step. It gets a
 // search off a peak or a saddle, where the slopes say nothing.
 func (j *jacobian) betterProbe(step []float64) []float64 {
-	expected := slices.Clone(j.anchor.mean)
-	for i, c := range j.columns {
-		for k := range j.scale {
-			expected[k] += c.slope[k] * step[i]
-		}
-	}
-	best := 0.8 * misfit(expected, j.scale)
+	best := 0.8 * misfit(j.predict(step), j.scale)
 	for i, p := range j.anchor.pairs {
 		for _, offset := range []float64{-p.below, p.above} {
 			if p.n == 0 {

@@ -36,7 +36,9 @@ func (e *estimate) isRoot(variables []Variable) bool {
 	for i, v := range variables {
 		c := &e.columns[i]
 		outside := math.Abs(e.value[i] - clamp(e.value[i], v.Min, v.Max))
-		if e.leap[i] > 0.6*c.h || e.bend(i, c.h) > 0.7 || outside > 2.5*e.stdError[i] {
+		// The residual of the samples behind it must be one that noise explains.
+		near := e.leap[i] <= clamp(5*e.spread[i]/math.Sqrt(e.size), 0.05*c.h, 0.6*c.h)
+		if !near || e.bend(i, c.h) > 0.7 || outside > 2.5*e.stdError[i] {
 			return false
 		}
 	}

@@ -37,12 +37,17 @@ func (s *search) widest(i int) float64 {
 	return min(v.Max-v.Min, 1e9*s.firstH[i])
 }
 
+// clearance is the widest that probes can be and stay well inside the bounds.
+func (s *search) clearance(i int) float64 {
+	return min(s.x[i]-s.variables[i].Min, s.variables[i].Max-s.x[i]) / 2
+}
+
 // resizeProbes sets the probe widths for the round that follows a step.
-func (s *search) resizeProbes(step []float64, horizon float64) {
+func (s *search) resizeProbes(step []float64, horizon, budget float64) {
 	for i, old := range s.h {
 		var h float64
 		if s.estimate.usable() {
-			h, s.blank[i] = s.refiningWidth(i, horizon), 0
+			h, s.blank[i] = s.refiningWidth(i, horizon, budget), 0
 		} else {
 			h = s.searchingWidth(i, math.Abs(step[i]))
 		}
@@ -59,7 +64,7 @@ func (s *search) searchingWidth(i int, step float64) float64 {
 	bend := j.bend(i, h)
 	if bend == 0 && !j.hasSignal(i) {
 		s.blank[i]++
-		return h * float64(min(1+s.blank[i]*s.blank[i], 2+s.blank[i]*2, 30))
+		return h * min(1+math.Pow(2, float64(s.blank[i]-1)), 30)
 	}
 	s.blank[i] = 0
 	unclear := s.estimate == nil || s.estimate.columnError(i) > 0.3/math.Sqrt(float64(len(s.h)))
@@ -69,14 +74,14 @@ func (s *search) searchingWidth(i int, step float64) float64 {
 	case bend > mostBend/2:
 		return h
 	case unclear:
-		return max(1.5*h, step/4)
+		return max(min(max(1.5*h, step/4), s.clearance(i)), h)
 	default:
 		return max(h, step/8)
 	}
 }
 
 // refiningWidth aims at the narrowest probes that give good enough slopes.
-func (s *search) refiningWidth(i int, horizon float64) float64 {
+func (s *search) refiningWidth(i int, horizon, budget float64) float64 {
 	e, h, c := s.estimate, s.h[i], &s.estimate.columns[i]
 	sum := 0.0
 	for k := range s.h {
@@ -93,6 +98,8 @@ func (s *search) refiningWidth(i int, horizon float64) float64 {
 		ample = max(ample, s.firstH[i]/100)
 	}
 	wanted := max(c.h*expected/sizingSlopeError, min(h, ample))
+	// Lopsided probes bias the slope, so only need takes them near a bound.
+	wanted = min(wanted, max(s.clearance(i), c.h*expected/sizingSlopeError*math.Sqrt(horizon/budget)))
 	if bend := e.bend(i, h); bend > 0 {
 		wanted = min(wanted, h*mostBend/bend)
 	}
