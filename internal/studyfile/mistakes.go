@@ -79,6 +79,9 @@ func (l *ledger) locate(found faults) {
 	}
 }
 
+// maxListed keeps a file that is no study at all from flooding the terminal.
+const maxListed = 200
+
 // err returns the mistakes in the order of the file, or nil if there are none.
 func (l *ledger) err(path string) error {
 	slices.SortStableFunc(l.mistakes, func(a, b *mistake) int { return cmp.Compare(a.line, b.line) })
@@ -87,6 +90,10 @@ func (l *ledger) err(path string) error {
 	for _, m := range l.mistakes {
 		if listed[*m] {
 			continue
+		}
+		if len(all) == maxListed {
+			all = append(all, fmt.Errorf("%s: there are more mistakes after these %d", path, maxListed))
+			break
 		}
 		listed[*m] = true
 		source := path

@@ -1,13 +1,20 @@
 package studyfile
 
-import "github.com/goccy/go-yaml/token"
+import (
+	"strings"
 
-// The YAML parser's work grows with the square of a map's size, and with the
-// length of the path to each value. These limits keep it short, yet leave room
-// for the largest study.
+	"github.com/goccy/go-yaml/lexer"
+	"github.com/goccy/go-yaml/token"
+)
+
+// The YAML parser's work grows with the square of the number of keys, merges and
+// documents, and with the length of the path to each value. These limits keep it
+// short, yet leave room for the largest study.
 const (
 	maxTokens    = 100_000
 	maxKeys      = 10_000
+	maxMerges    = 256
+	maxMarkers   = 8
 	maxDepth     = 32
 	maxPathBytes = 1024
 )
@@ -26,9 +33,18 @@ type shape struct {
 	levels   []level
 	brackets int
 	keys     int
+	markers  int
 }
 
-// checkShape refuses a file that would take long to parse.
+// tokenise refuses a file that the parser would misread or take long over.
+func tokenise(text string) (token.Tokens, *mistake) {
+	if strings.Count(text, "<<") > maxMerges {
+		return nil, mistakeAt(0, `the file may hold "<<" at most %d times`, maxMerges)
+	}
+	tokens := lexer.Tokenize(text)
+	return tokens, checkShape(tokens)
+}
+
 func checkShape(tokens token.Tokens) *mistake {
 	s := shape{levels: []level{{indent: -1}}}
 	var previous *token.Token
@@ -43,6 +59,10 @@ func checkShape(tokens token.Tokens) *mistake {
 		switch line := t.Position.Line; {
 		case t.Type == token.MappingKeyType:
 			return mistakeAt(line, `a key cannot start with "? "; write it as key: value`)
+		case t.Type == token.StringType && hasInnerTab(t):
+			return mistakeAt(line, "text with a tab in it needs quotes")
+		case s.markers > maxMarkers:
+			return severalStudies(line)
 		case count > maxTokens || s.keys > maxKeys:
 			return mistakeAt(line, "the file holds too many values; keep data in a file that the simulator reads")
 		case s.top().depth > maxDepth:
@@ -52,6 +72,15 @@ func checkShape(tokens token.Tokens) *mistake {
 		}
 	}
 	return nil
+}
+
+// hasInnerTab reports whether the lexer has dropped a tab from within a value.
+func hasInnerTab(t *token.Token) bool {
+	return strings.Contains(strings.TrimSpace(t.Origin), "\t") && !strings.Contains(t.Value, "\t")
+}
+
+func severalStudies(line int) *mistake {
+	return mistakeAt(line, `a file holds one study; remove the "---" or split the file`)
 }
 
 func tooDeep(line int) *mistake {
@@ -69,6 +98,8 @@ func (s *shape) follow(previous, t *token.Token) {
 			s.pop()
 			s.brackets--
 		}
+	case token.DocumentHeaderType, token.DocumentEndType:
+		s.markers++
 	case token.CollectEntryType:
 		s.popToBracket()
 	case token.SequenceEntryType:
