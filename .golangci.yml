@@ -21,6 +21,8 @@ linters:
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
     misspell:
       locale: UK
+      # Keys of the study file.
+      ignore-rules: [minimize, maximize]
     revive:
       rules:
         - name: exported

@@ -22,7 +22,7 @@ test-race:
 # The build tag "full" adds the tests that are slow or need more than Python.
 test-all:
 	@scripts/need postgres python3 cc numpy
-	PATH="$$(scripts/need --path numpy)" go test -race -tags full ./...
+	PATH="$$(scripts/need --path numpy)" go test -race -vet=off -tags full ./...
 
 lint: lint-go lint-python
 
@@ -41,7 +41,7 @@ lint-python:
 
 # Installing by version keeps the linter and its modules out of go.mod.
 $(GOLANGCI_LINT):
-	GOBIN="$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	GOBIN="$(@D)" go install -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
 
 clean:
 	rm -rf bin

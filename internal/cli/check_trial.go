@@ -21,7 +21,7 @@ const (
 	// trialTime is roughly what each pass may take. A simulator that is slower
 	// runs three times: with two seeds, and with the first again.
 	trialTime         = time.Second
-	trialReplications = 1 << 14
+	trialReplications = 1 << 12
 	// sideBySideBatches hold the first 16 replications.
 	sideBySideBatches = 5
 )

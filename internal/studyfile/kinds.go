@@ -10,10 +10,10 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-const (
-	simulatorPlace place = "simulator"
-	paramsPrefix         = "params."
-)
+const simulatorPlace place = "simulator"
+
+// paramsPrefix starts the placeholder of a parameter.
+const paramsPrefix = "params."
 
 func (d *decoder) simulator(f field, s *Simulator) {
 	if f.kind != mapNode {

@@ -40,7 +40,7 @@ func TestOneMistakeGivesOneLine(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
 		{"", "budgte: 5", `:4: unknown key "budgte"; did you mean "budget"?`},
 		{"", "minimize: cost", `:4: unknown key "minimize"; the nearest known key is`},
-		{"variables", "varaibles", `:2: unknown key "varaibles"; did you mean "variables"?`},
+		{"variables", "vaariables", `:2: unknown key "vaariables"; did you mean "variables"?`},
 		{"value", "valeu", `:3: target "wait": unknown key "valeu"; did you mean "value"?`},
 		{start, "min: 0, maximum: 3", `:2: variable "rate": unknown key "maximum"; did you mean "max"?`},
 		{"python", "pyhton", `:1: simulator: unknown key "pyhton"; did you mean "python"?`},

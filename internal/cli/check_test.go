@@ -1,0 +1,90 @@
+package cli
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+)
+
+func checkWarnings(t *testing.T, study string) (codes []string) {
+	t.Helper()
+	var report struct {
+		OK       bool
+		Warnings []finding
+	}
+	invoke(t, 0, "check", study, "--json").decode(&report)
+	for _, f := range report.Warnings {
+		codes = append(codes, f.Code)
+	}
+	if report.OK != (len(codes) == 0) {
+		t.Errorf("ok is %v with the warnings %q", report.OK, codes)
+	}
+	return codes
+}
+
+func TestCheckTellsWhetherTheSeedControlsTheSimulator(t *testing.T) {
+	for name, c := range map[string]struct {
+		model string
+		want  []string
+	}{
+		"0/1 output":          {"def f(seed): return seed % 3 == 0", nil},
+		"unseeded":            {"def f(): return random.Random().random()", []string{"not_repeatable"}},
+		"seeded on import":    {"r = random.Random(1)\ndef f(): return r.random()", []string{"not_repeatable"}},
+		"depends on process":  {"def f(): return random.random() + os.getpid()", []string{"not_repeatable"}},
+		"fixed seed":          {"def f(): return random.Random(42).random()", []string{"same_for_every_seed"}},
+		"event is never seen": {"def f(): return random.random() < 1e-12", []string{"no_variation_seen"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			if got := checkWarnings(t, pythonTrialStudy(t, c.model, "")); !slices.Equal(got, c.want) {
+				t.Errorf("got %q, want %q", got, c.want)
+			}
+		})
+	}
+}
+
+func TestCheckExplainsEachWarning(t *testing.T) {
+	t.Parallel()
+	study := writeTrialStudy(t, "simulator: {command: [echo, '1.5']}\n"+trialQuestion, nil)
+	invoke(t, 0, "check", study).wantStdout(`never gets the variable "a"`, "seeds gave the same outputs", "cost:", `pass "{seed}"`)
+}
+
+func TestCheckRunsASlowSimulatorThreeTimes(t *testing.T) {
+	t.Parallel()
+	study := writeTrialStudy(t, "simulator: {command: [sh, m.sh, '{a}']}\nbudget: 1000\n"+trialQuestion,
+		map[string]string{"m.sh": "sleep 0.6; echo run >>runs; echo $ZEROIN_SEED"})
+	var report struct {
+		Startup  float64 `json:"startup_seconds"`
+		Cost     float64 `json:"replication_seconds"`
+		Forecast float64 `json:"forecast_seconds"`
+	}
+	invoke(t, 0, "check", study, "--slots", "4", "--json").decode(&report)
+	if report.Cost < 0.6 || math.Abs(report.Forecast-report.Startup-250*report.Cost) > 1e-6 {
+		t.Errorf("got %+v", report)
+	}
+	if runs, err := os.ReadFile(filepath.Join(filepath.Dir(study), "runs")); err != nil || string(runs) != "run\nrun\nrun\n" {
+		t.Errorf("got %q, %v", runs, err)
+	}
+}
+
+func TestCheckReportsAWrongShape(t *testing.T) {
+	t.Parallel()
+	run := invoke(t, exitFailed, "check", pythonTrialStudy(t, "def f(): return [1, 2]", ""), "--json")
+	run.wantStderr("simulator failed at a=2.5", "zeroin eval")
+	run.wantStdout(`"ok": false`, `"failure": {`, `"forecast_seconds": null`)
+}
+
+func TestCheckListsTheMistakesOfAFile(t *testing.T) {
+	study := writeTrialStudy(t, "simulator: {builtin: queue}\n"+trialQuestion+"budgte: 5\nretries: -1\n", nil)
+	invoke(t, exitBadInput, "check", study).wantStderr("study.yaml:4: unknown key", "study.yaml:5: retries")
+}
+
+func TestRoughSeconds(t *testing.T) {
+	for seconds, want := range map[float64]string{0: "0.0 ns", 2.5e-6: "2.5 µs", 0.0421: "42 ms", 75: "75 s", 600: "10 min", 7200: "2.0 h", 1e12: "31710 years"} {
+		if got := roughSeconds(seconds); got != want {
+			t.Errorf("%v s: got %q, want %q", seconds, got, want)
+		}
+	}
+}
