@@ -97,9 +97,11 @@ func (a *auto) judge(latest *survey) {
 	if a.surveyor.silent() && e != nil {
 		e.doubtExactness()
 	}
-	switch {
-	case e.isRoot(a.problem.Variables):
-		a.root, a.firm = e.root(a.problem), e.slopeError < 0.25
+	switch confirmed := e.isRoot(a.problem.Variables); {
+	case !confirmed && a.firm && e.staysRoot(a.problem.Variables):
+		a.root, a.firm = e.root(a.problem), false
+	case confirmed:
+		a.root, a.firm = e.root(a.problem), a.root != nil || e.slopeError < 0.2
 		if a.surveyor.silent() {
 			a.done = a.settled() && latest.centreSize >= silentCheck
 		} else {

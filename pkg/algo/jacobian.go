@@ -20,7 +20,7 @@ type jacobian struct {
 
 // column is the effect of one variable on each output.
 type column struct {
-	slope, slopeVar []float64
+	slope, slopeVar, rigidVar []float64
 	// curve is half the second derivative, and curveSize the replications of a
 	// centre whose mean would be as precise. It is 0 if the curve is unknown.
 	curve, curveVar []float64
@@ -79,8 +79,8 @@ func contradicts(p, q *pair, targets int) bool {
 // poolColumn weighs pairs by size and width, never by measured variance, which
 // moves with the measured slope and would bias it.
 func poolColumn(pool []weighted, outputs int) column {
-	rows := newMatrix(5, outputs)
-	c := column{slope: rows[0], slopeVar: rows[1], curve: rows[2], curveVar: rows[3], noise: rows[4]}
+	rows := newMatrix(6, outputs)
+	c := column{slope: rows[0], slopeVar: rows[1], curve: rows[2], curveVar: rows[3], noise: rows[4], rigidVar: rows[5]}
 	slopeWeight := func(p weighted) float64 { return p.weight * p.n * math.Pow(p.halfWidth()/pool[0].halfWidth(), 1.5) }
 	sagSize := func(p weighted) float64 { return p.weight / (1/p.n + 1/p.centreSize) }
 	total := 0.0
@@ -95,6 +95,7 @@ func poolColumn(pool []weighted, outputs int) column {
 		for k := range outputs {
 			c.slope[k] += share * p.slope[k]
 			c.slopeVar[k] += square(share) * p.slopeVar[k]
+			c.rigidVar[k] += square(share) * p.rigidVar[k]
 			c.noise[k] += share * p.noise[k]
 			c.curve[k] += sagShare * p.sag[k]
 			c.curveVar[k] += square(sagShare) * p.sagVar[k]
@@ -128,6 +129,30 @@ func (j *jacobian) signalToNoise(i int) float64 {
 // hasSignal reports whether variable i seems to move any target.
 func (j *jacobian) hasSignal(i int) bool {
 	return j.isClear(i) || j.signalToNoise(i) > 1+3/math.Sqrt(float64(len(j.scale)))
+}
+
+// rigidity is the share of variable i's slope variance that wider probes would not lessen.
+func (j *jacobian) rigidity(i int) float64 {
+	c, rigid, whole := &j.columns[i], 0.0, 0.0
+	for k, scale := range j.scale {
+		rigid += c.rigidVar[k] / square(scale)
+		whole += c.slopeVar[k] / square(scale)
+	}
+	return ratio(rigid, whole)
+}
+
+// hasDeafTarget reports whether a target is clearly missed and no probe does much about it.
+func (j *jacobian) hasDeafTarget() bool {
+	for k := range j.scale {
+		change, miss := 0.0, square(j.anchor.mean[k])
+		for _, c := range j.columns {
+			change += square(c.slope[k] * c.h)
+		}
+		if miss > 9*j.anchor.meanVar(k) && change < miss/100 {
+			return true
+		}
+	}
+	return false
 }
 
 // bend is how far the mean sags between probes h away from the centre, beyond

@@ -9,7 +9,7 @@ const (
 	// usualRounds is the number of rounds over which an instalment is spread.
 	usualRounds = 17
 	// goodSlopeError is the slope error beyond which probes are not worth their cost.
-	goodSlopeError = 0.12
+	goodSlopeError = 0.15
 	// silentCheck is the sample that must show no variance before a simulator
 	// is believed to have no noise.
 	silentCheck = 32
@@ -57,7 +57,7 @@ func (s *search) split(size int64) stencil {
 	if e := s.estimate; e.usable() {
 		// A pooled slope loses about a third of its sample each round, as the probes move.
 		needed := e.columns[0].n * (square(e.slopeError/goodSlopeError) - 0.7)
-		wanted = clamp(needed, min(max(0.02*even, 4), 0.3*even), 0.5*even)
+		wanted = clamp(needed, min(max(0.02*even, 4), 0.3*even), 0.42*even)
 	}
 	plan.probeSize = max(int64(wanted), 2)
 	plan.centreSize -= 2 * d * plan.probeSize

@@ -29,8 +29,8 @@ func (j *jacobian) overshoots(trial *survey) bool {
 	whole := misfit(j.anchor.mean, j.scale) / math.Sqrt(float64(len(j.scale)))
 	for k, scale := range j.scale {
 		before, after := j.anchor.mean[k], trial.mean[k]
-		certain := square(before) > 5*j.anchor.meanVar(k) && square(after) > 5*trial.meanVar(k)
-		if certain && after/before < -0.5 && math.Abs(after)/scale > whole/2 {
+		certain := square(before) > 9*j.anchor.meanVar(k) && square(after) > 9*trial.meanVar(k)
+		if certain && !trial.onTarget() && after/before < -0.5 && math.Abs(after)/scale > whole/2 {
 			return true
 		}
 	}

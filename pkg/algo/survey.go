@@ -38,6 +38,9 @@ type pair struct {
 	// mean is the average of the two probes, and noise its variance in one replication.
 	mean, noise     []float64
 	slope, slopeVar []float64
+	// rigidVar is the part of slopeVar that comes from the noise itself changing
+	// with x. Wider probes do not lessen it.
+	rigidVar []float64
 	// sag is the height of the chord between the probes over the centre's mean.
 	sag, sagVar []float64
 }
@@ -132,8 +135,8 @@ func (s *surveyor) readPair(lows, highs []sample.Moments, below, above float64) 
 	if len(usable) < 2 || below+above == 0 {
 		return pair{}
 	}
-	rows := newMatrix(6, len(low.Mean))
-	p := pair{float64(min(low.N, high.N)), below, above, rows[0], rows[1], rows[2], rows[3], rows[4], rows[5]}
+	rows := newMatrix(7, len(low.Mean))
+	p := pair{float64(min(low.N, high.N)), below, above, rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6]}
 	lowMean, lowVar, highVar := s.residual(low), s.variances(low), s.variances(high)
 	for k := range p.mean {
 		rise, scatter := high.Mean[k]-low.Mean[k], 0.0
@@ -146,6 +149,7 @@ func (s *surveyor) readPair(lows, highs []sample.Moments, below, above float64) 
 		p.mean[k], p.noise[k] = lowMean[k]+rise/2, max(level-scatter/4, level/2)
 		// In a step function, one more replication might have jumped between the probes.
 		p.slope[k], p.slopeVar[k] = rise/(below+above), (scatter+level/p.n)/p.n/square(below+above)
+		p.rigidVar[k] = square((highSD-lowSD)/(below+above)) / p.n
 	}
 	return p
 }

@@ -28,17 +28,23 @@ func (e *estimate) usable() bool {
 // isRoot reports whether the evidence makes the estimate a root: the slopes
 // stand out from noise, the probes lie on both sides of it with a nearly straight
 // mean between them, and the bounds hold it as far as its error can tell.
-func (e *estimate) isRoot(variables []Variable) bool {
-	// With many variables the error is spread over many directions.
-	if !e.usable() || e.slopeError > 0.3*math.Pow(float64(len(variables)), 0.125) {
+func (e *estimate) isRoot(variables []Variable) bool { return e.passes(variables, 1) }
+
+// staysRoot is the looser check of an estimate that was a root one round
+// earlier. Without it, every round would be a fresh chance to fail by noise.
+func (e *estimate) staysRoot(variables []Variable) bool { return e.passes(variables, 1.6) }
+
+func (e *estimate) passes(variables []Variable, slack float64) bool {
+	// With many variables the slope error is spread over many directions.
+	if !e.usable() || e.slopeError > slack*0.3*math.Pow(float64(len(variables)), 0.125) {
 		return false
 	}
 	for i, v := range variables {
 		c := &e.columns[i]
-		outside := math.Abs(e.value[i] - clamp(e.value[i], v.Min, v.Max))
 		// The residual of the samples behind it must be one that noise explains.
-		near := e.leap[i] <= clamp(5*e.spread[i]/math.Sqrt(e.size), 0.05*c.h, 0.6*c.h)
-		if !near || e.bend(i, c.h) > 0.7 || outside > 2.5*e.stdError[i] {
+		near := e.leap[i] <= slack*clamp(5*e.spread[i]/math.Sqrt(e.size), 0.05*c.h, 0.6*c.h)
+		inside := math.Abs(e.value[i]-clamp(e.value[i], v.Min, v.Max)) <= 2.5*e.stdError[i]
+		if !near || !inside || e.bend(i, c.h) > slack*0.7 {
 			return false
 		}
 	}

@@ -62,18 +62,21 @@ func (s *search) resizeProbes(step []float64, horizon, budget float64) {
 func (s *search) searchingWidth(i int, step float64) float64 {
 	j, h := s.jacobian, s.h[i]
 	bend := j.bend(i, h)
-	if bend == 0 && !j.hasSignal(i) {
+	rigid := j.rigidity(i) > 0.4
+	if bend == 0 && !j.hasSignal(i) && !rigid {
 		s.blank[i]++
 		return h * min(1+math.Pow(2, float64(s.blank[i]-1)), 30)
 	}
 	s.blank[i] = 0
 	unclear := s.estimate == nil || s.estimate.columnError(i) > 0.3/math.Sqrt(float64(len(s.h)))
 	switch {
+	case s.idle > 0 && j.hasDeafTarget():
+		return 2.5 * h
 	case bend > 1.5*mostBend:
 		return clamp(step/2, h/2, h)
 	case bend > mostBend/2:
 		return h
-	case unclear:
+	case unclear && !rigid:
 		return max(min(max(1.5*h, step/4), s.clearance(i)), h)
 	default:
 		return max(h, step/8)
@@ -97,9 +100,11 @@ func (s *search) refiningWidth(i int, horizon, budget float64) float64 {
 	if e.spread[i] == 0 {
 		ample = max(ample, s.firstH[i]/100)
 	}
-	wanted := max(c.h*expected/sizingSlopeError, min(h, ample))
+	pliable := clamp(1.25*(1-e.rigidity(i)), 0.3, 1)
+	needed := pliable * c.h * expected / sizingSlopeError
+	wanted := max(needed, min(h, pliable*ample))
 	// Lopsided probes bias the slope, so only need takes them near a bound.
-	wanted = min(wanted, max(s.clearance(i), c.h*expected/sizingSlopeError*math.Sqrt(horizon/budget)))
+	wanted = min(wanted, max(s.clearance(i), needed*math.Sqrt(horizon/budget)))
 	if bend := e.bend(i, h); bend > 0 {
 		wanted = min(wanted, h*mostBend/bend)
 	}
