@@ -33,7 +33,7 @@ type checkReport struct {
 }
 
 func newCheckCommand() *cobra.Command {
-	var slots int
+	slots := slotCount(runtime.GOMAXPROCS(0))
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:   "check STUDY.yaml",
@@ -48,17 +48,14 @@ Warnings leave it at 0, since the study can still run.`,
 		Example: `  zeroin check study.yaml
   zeroin check study.yaml --slots 64 --json`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return checkStudy(cmd, args[0], slots, asJSON) },
+		RunE: func(cmd *cobra.Command, args []string) error { return checkStudy(cmd, args[0], int(slots), asJSON) },
 	}
-	cmd.Flags().IntVar(&slots, "slots", runtime.GOMAXPROCS(0), "forecast the time on `N` slots")
+	cmd.Flags().Var(&slots, "slots", "forecast the time on `N` slots")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
 }
 
 func checkStudy(cmd *cobra.Command, path string, slots int, asJSON bool) error {
-	if slots < 1 {
-		return badInput(fmt.Errorf("--slots must be at least 1, not %d", slots))
-	}
 	file, err := studyfile.Load(path, studyfile.Overrides{})
 	if err != nil {
 		return badInput(err)

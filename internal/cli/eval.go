@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -22,7 +21,7 @@ const evalStream = 0
 type evalOptions struct {
 	at          []string
 	seed, count int64
-	slots       int
+	slots       slotCount
 	json        bool
 
 	seeded, counted bool
@@ -55,8 +54,8 @@ The study's seed, retries and on_failure apply.`,
 	flags := cmd.Flags()
 	flags.StringArrayVar(&o.at, "at", nil, "the point, as `name=value,...`")
 	flags.Int64Var(&o.seed, "seed", 0, "give the simulator the seed `N`")
-	flags.Int64VarP(&o.count, "count", "n", 0, "average `COUNT` replications")
-	flags.IntVar(&o.slots, "slots", runtime.GOMAXPROCS(0), "with -n, run `N` replications at a time")
+	flags.VarP((*count)(&o.count), "count", "n", "average `COUNT` replications")
+	addSlotsFlag(cmd, &o.slots)
 	flags.BoolVar(&o.json, "json", false, "print JSON")
 	return cmd
 }
@@ -69,8 +68,6 @@ func (o evalOptions) validate() error {
 		return fmt.Errorf("--seed must be from 1 to %d, not %d", sample.MaxSeed, o.seed)
 	case o.counted && (o.count < 1 || o.count > studyfile.MaxBudget):
 		return fmt.Errorf("-n must be from 1 to 10^9, not %d", o.count)
-	case o.slots < 1:
-		return fmt.Errorf("--slots must be at least 1, not %d", o.slots)
 	}
 	return nil
 }

@@ -11,19 +11,10 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-// startingPoint returns each variable's start, or else the middle of its
-// bounds, which is made whole for an integer variable.
 func startingPoint(variables []protocol.Variable) []float64 {
 	x := make([]float64, len(variables))
 	for i, v := range variables {
-		switch {
-		case v.Start != nil:
-			x[i] = *v.Start
-		case v.Integer:
-			x[i] = math.Round(*v.Min/2 + *v.Max/2)
-		default:
-			x[i] = *v.Min/2 + *v.Max/2
-		}
+		x[i] = v.Origin()
 	}
 	return x
 }

@@ -150,7 +150,7 @@ func TestEvalRefusesBadInput(t *testing.T) {
 		"--seed 0":          "from 1 to 2147483647",
 		"--seed 2147483648": "from 1 to 2147483647",
 		"-n 0":              "-n must be",
-		"-n 2 --slots 0":    "--slots must be",
+		"-n 2 --slots 0":    "a whole number from 1",
 		"-n 2 --seed 1":     "give one of them",
 	} {
 		invoke(t, exitBadInput, append([]string{"eval", study}, strings.Fields(args)...)...).wantStderr(want)
