@@ -1,6 +1,9 @@
 package protocol
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"math"
+)
 
 // Spec is the question that a study asks, with every default filled in. It
 // names a simulator but never says how to run one, so a submitted study cannot
@@ -41,6 +44,18 @@ type Variable struct {
 	Integer bool `json:"integer,omitempty"`
 	// Tolerance is the half-width that is good enough, or 0 for none.
 	Tolerance float64 `json:"tolerance,omitempty"`
+}
+
+// Origin returns the variable's start, or else the middle of its bounds, which
+// is made whole for an integer variable.
+func (v Variable) Origin() float64 {
+	switch {
+	case v.Start != nil:
+		return *v.Start
+	case v.Integer:
+		return math.Round(*v.Min/2 + *v.Max/2)
+	}
+	return *v.Min/2 + *v.Max/2
 }
 
 // Target is the wanted mean of one output.

@@ -1,0 +1,73 @@
+// Package broker runs or reaches NATS and keeps the pools' work queues.
+package broker
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// BatchLifetime is how long a batch waits in a queue for a slot. Expiry means
+// that nobody has to track or delete a batch that was never taken.
+const BatchLifetime = 2 * time.Second
+
+// Broker is the coordinator's connection to NATS.
+type Broker struct {
+	Conn     *nats.Conn
+	embedded *server.Server
+}
+
+// Close ends the connection, and the server if it is embedded.
+func (b *Broker) Close() {
+	b.Conn.Close()
+	if b.embedded != nil {
+		b.embedded.Shutdown()
+		b.embedded.WaitForShutdown()
+	}
+}
+
+// EnsureQueues creates a pool's work queue and its consumers where they are missing.
+func (b *Broker) EnsureQueues(ctx context.Context, pool protocol.Pool, queues []string) error {
+	js, err := jetstream.New(b.Conn)
+	if err != nil {
+		return err
+	}
+	stream, err := js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
+		Name:      pool.WorkQueue(),
+		Subjects:  []string{pool.Batches("*")},
+		Retention: jetstream.WorkQueuePolicy,
+		// The database can rebuild the queue, so a disk would only slow it.
+		Storage:      jetstream.MemoryStorage,
+		MaxAge:       BatchLifetime,
+		Duplicates:   BatchLifetime,
+		MaxConsumers: 1000,
+		Replicas:     1,
+	})
+	if err != nil {
+		return fmt.Errorf("cannot create the work queue of pool %s: %w", pool, err)
+	}
+	for _, queue := range queues {
+		_, err := stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+			Durable:       queue,
+			FilterSubject: pool.Batches(queue),
+			AckPolicy:     jetstream.AckExplicitPolicy,
+			// Longer than a batch lives, so only one that a worker declines is delivered again.
+			AckWait:           10 * BatchLifetime,
+			MaxDeliver:        -1,
+			MaxAckPending:     -1,
+			MaxWaiting:        1 << 16,
+			InactiveThreshold: time.Hour,
+			MemoryStorage:     true,
+		})
+		if err != nil {
+			return fmt.Errorf("cannot create a queue of pool %s: %w", pool, err)
+		}
+	}
+	return nil
+}

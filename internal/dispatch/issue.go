@@ -1,0 +1,79 @@
+package dispatch
+
+import (
+	"context"
+
+	"github.com/zeroin/zeroin/internal/broker"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+const (
+	// refillSeconds is a generous time from a slot coming free to the arrival of
+	// a batch issued in response: a result, a commit and a batch.
+	refillSeconds = 0.02
+	// queueTicks covers a batch's wait in the queue, with a tick to spare.
+	queueTicks = int64(broker.BatchLifetime/protocol.HeartbeatInterval) + 1
+)
+
+type outgoing struct {
+	subject string
+	batch   protocol.Batch
+}
+
+func (d *Dispatcher) issueLoop(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-d.wake:
+		}
+		for _, out := range d.plan() {
+			d.publish(out.subject, &out.batch)
+		}
+	}
+}
+
+// plan fills the pools. Tenants' own pools go before the shared one, and all
+// firm demands before any look-ahead.
+func (d *Dispatcher) plan() (batches []outgoing) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.now < d.holdUntil {
+		return nil
+	}
+	for _, ahead := range []bool{false, true} {
+		for _, shared := range []bool{false, true} {
+			for _, p := range d.pools {
+				if (p.name == protocol.SharedPool) != shared {
+					continue
+				}
+				for demand := d.choose(p, ahead); demand != nil; demand = d.choose(p, ahead) {
+					batches = append(batches, d.issue(p, demand))
+				}
+			}
+		}
+	}
+	return batches
+}
+
+func (d *Dispatcher) issue(p *pool, demand *Demand) outgoing {
+	job, next := demand.job, demand.pending[0]
+	size := job.cost.batchSize(max(job.unissued, next.Len()), job.slots())
+	span := cut(next.Range, size, job.outputs)
+	d.serial++
+	t := ticket{job.study.ID, demand.Series, span, uint32(d.lease.Epoch), d.serial}
+	f := &flight{
+		ticket: t.encode(job.study.TicketKey, p.name), job: job, pool: p, series: demand.Series, span: span,
+		charged: float64(span.Len()) * job.cost.each(), lostAfter: d.now + queueTicks,
+	}
+	// A spare batch behind a long one would expire before a slot came free.
+	if job.cost.largest > 0 && f.charged < broker.BatchLifetime.Seconds()/4 {
+		f.brief = min(1, refillSeconds/f.charged)
+	}
+	d.launch(f)
+	d.charge(f, f.charged)
+	return outgoing{p.name.Batches(job.queue), protocol.Batch{
+		Version: protocol.Version, Ticket: f.ticket, Setup: job.setup,
+		X: demand.X, Stream: demand.Stream, Range: span, Suspect: next.deaths > 0,
+	}}
+}

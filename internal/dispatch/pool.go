@@ -1,0 +1,111 @@
+package dispatch
+
+import (
+	"math"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// pool is the coordinator's view of some workers and what is in flight to them.
+type pool struct {
+	name    protocol.Pool
+	members map[string]*member
+	queues  map[string]*queue
+	slots   int
+	// lastDeath is the tick at which a member was last found dead.
+	lastDeath int64
+}
+
+// member is a worker as its last heartbeat described it.
+type member struct {
+	slots  int
+	queues []string
+	heard  int64
+	dead   bool
+}
+
+// queue is the load on the slots that offer one simulator.
+type queue struct {
+	load
+	// group is shared by queues that have a worker in common, directly or not.
+	// Without it each would be filled to the brim, and workers rather than fair
+	// share would choose between them.
+	group *load
+}
+
+type load struct {
+	slots, flights int
+	brief          float64
+}
+
+// hasRoom allows a spare batch in the queue for each flight that is about to
+// end. Look-ahead gets none, so that it never stands in front of firm work.
+func (l *load) hasRoom(ahead bool) bool {
+	spare := 0
+	if !ahead {
+		spare = min(l.slots, int(math.Ceil(l.brief-1e-6)))
+	}
+	return l.flights < l.slots+spare
+}
+
+func (d *Dispatcher) pool(name protocol.Pool) *pool {
+	if d.pools[name] == nil {
+		d.pools[name] = &pool{name: name, members: map[string]*member{}, queues: map[string]*queue{}}
+	}
+	return d.pools[name]
+}
+
+func (p *pool) queue(name string) *queue {
+	if p.queues[name] == nil {
+		p.queues[name] = &queue{group: &load{}}
+	}
+	return p.queues[name]
+}
+
+func (p *pool) hasRoom(name string, ahead bool) bool {
+	q := p.queues[name]
+	return q != nil && q.hasRoom(ahead) && q.group.hasRoom(ahead)
+}
+
+// count adds a flight to the load, or with sign -1 takes it off.
+func (p *pool) count(f *flight, sign int) {
+	q := p.queue(f.job.queue)
+	for _, l := range []*load{&q.load, q.group} {
+		l.flights += sign
+		l.brief += float64(sign) * f.brief
+	}
+}
+
+// regroup recounts slots after the members have changed.
+func (p *pool) regroup() {
+	p.slots = 0
+	for _, q := range p.queues {
+		q.slots, q.group = 0, &load{flights: q.flights, brief: q.brief}
+	}
+	for _, m := range p.members {
+		first := p.queue(m.queues[0])
+		for _, name := range m.queues {
+			p.queue(name).slots += m.slots
+			p.join(first.group, p.queue(name).group)
+		}
+		first.group.slots += m.slots
+		p.slots += m.slots
+	}
+	for name, q := range p.queues {
+		if q.slots+q.flights == 0 {
+			delete(p.queues, name)
+		}
+	}
+}
+
+func (p *pool) join(into, from *load) {
+	if into == from {
+		return
+	}
+	*into = load{into.slots + from.slots, into.flights + from.flights, into.brief + from.brief}
+	for _, q := range p.queues {
+		if q.group == from {
+			q.group = into
+		}
+	}
+}

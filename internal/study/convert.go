@@ -1,0 +1,67 @@
+package study
+
+import (
+	"math"
+
+	"github.com/zeroin/zeroin/pkg/algo"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+// problemOf returns what the solver is asked in one leg of a study.
+func problemOf(study *store.Study, leg store.Leg) algo.Problem {
+	spec := &study.Spec
+	p := algo.Problem{Observed: len(spec.Observe), Confidence: spec.Confidence, Parallelism: spec.Parallelism, Seed: spec.Seed}
+	for i, v := range spec.Variables {
+		variable := algo.Variable{
+			Name: v.Name, Start: v.Origin(), Min: valueOr(v.Min, math.Inf(-1)), Max: valueOr(v.Max, math.Inf(1)), Tolerance: v.Tolerance,
+		}
+		if leg.Start != nil {
+			variable.Start = min(max(leg.Start[i], variable.Min), variable.Max)
+		}
+		p.Variables = append(p.Variables, variable)
+	}
+	for _, t := range spec.Targets {
+		p.Targets = append(p.Targets, t.Value)
+	}
+	least := algo.MinBudget(algo.Config(spec.Solver), len(spec.Variables))
+	for _, total := range study.Budgets[leg.Instalment:] {
+		if total-leg.Used >= least {
+			p.Budgets = append(p.Budgets, total-leg.Used)
+		}
+	}
+	return p
+}
+
+func valueOr(value *float64, otherwise float64) float64 {
+	if value == nil {
+		return otherwise
+	}
+	return *value
+}
+
+func publicRoot(spec *protocol.Spec, root algo.Root) protocol.Root {
+	n := len(root.X)
+	public := protocol.Root{
+		X: floats(root.X), StdError: padded(root.StdError, n), Low: padded(root.Low, n), High: padded(root.High, n),
+		Residual: padded(root.Residual, n), Observed: map[string]protocol.Mean{},
+	}
+	for i, mean := range root.Observed {
+		public.Observed[spec.Observe[i]] = protocol.Mean{Mean: protocol.Float(mean.Value), StdError: protocol.Float(mean.StdError)}
+	}
+	return public
+}
+
+func floats(values []float64) []protocol.Float { return padded(values, len(values)) }
+
+// padded writes a vector that is not known as n unknown values.
+func padded(values []float64, n int) []protocol.Float {
+	public := make([]protocol.Float, n)
+	for i := range public {
+		public[i] = protocol.Float(math.NaN())
+		if i < len(values) {
+			public[i] = protocol.Float(values[i])
+		}
+	}
+	return public
+}

@@ -1,0 +1,259 @@
+package study
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/google/uuid"
+
+	"github.com/zeroin/zeroin/internal/dispatch"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/sample"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+// ledger matches committed results with the ranges that the solver waits for,
+// and counts replications. It keeps a result only until it has been asked for.
+type ledger struct {
+	outputs   int
+	lookahead float64
+
+	mu      sync.Mutex
+	shelves map[sample.Series]*shelf
+	waits   map[sample.Series][]*wait
+	// asked spans what each series has been asked for. Results in there may
+	// have left memory, and are read from the store if they are wanted again.
+	asked        map[sample.Series]sample.Range
+	fingerprints map[string]bool
+	firstSkipped *protocol.Failure
+	tally        protocol.Replications
+	// promised counts what the solver has firmly asked for, and spent what is
+	// stored or has been asked of the dispatcher. Look-ahead is the difference.
+	promised, spent int64
+}
+
+// wait is a range on its way to the solver.
+type wait struct {
+	dispatch.Demand
+	tree      *sample.Tree
+	submitted bool
+	// ready is closed once the tree is complete or failure is set.
+	ready   chan struct{}
+	ended   bool
+	failure *protocol.Failure
+	// onFailure, if set, hears of a failure at once.
+	onFailure func(*protocol.Failure)
+}
+
+func (w *wait) end(failure *protocol.Failure) {
+	if !w.ended {
+		w.ended, w.failure = true, failure
+		close(w.ready)
+		if failure != nil && w.onFailure != nil {
+			w.onFailure(failure)
+		}
+	}
+}
+
+// add reports whether every node was of use.
+func (w *wait) add(nodes []sample.Node) bool {
+	all := true
+	for _, node := range nodes {
+		all = w.tree.Add(node) && all
+	}
+	if w.tree.Complete() {
+		w.end(nil)
+	}
+	return all
+}
+
+func newLedger(outputs int, lookahead float64) *ledger {
+	return &ledger{
+		outputs: outputs, lookahead: lookahead, fingerprints: map[string]bool{},
+		shelves: map[sample.Series]*shelf{}, waits: map[sample.Series][]*wait{}, asked: map[sample.Series]sample.Range{},
+	}
+}
+
+// load shelves every stored result. Shelving one twice is harmless, so it may
+// be retried, and may overlap deliveries.
+func (l *ledger) load(ctx context.Context, s *store.Store, study uuid.UUID) error {
+	var count int64
+	err := s.EachResult(ctx, study, func(r store.Result) error {
+		series := sample.SeriesAt(r.X, r.Stream)
+		count += r.Range.Len()
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		l.shelve(series, r.Range, r.Moments)
+		l.noteFingerprint(r.Fingerprint)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.tally.Reused, l.tally.Simulated, l.spent = count, count, count
+	return nil
+}
+
+func (l *ledger) deliver(d dispatch.Delivery) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.tally.Simulated += d.Range.Len()
+	l.noteFingerprint(d.Fingerprint)
+	if l.firstSkipped == nil {
+		l.firstSkipped = d.Skipped
+	}
+	taken := false
+	for _, w := range l.waits[d.Series] {
+		taken = w.add(d.Nodes) || taken
+	}
+	if !taken {
+		l.shelve(d.Series, d.Range, d.Moments)
+	}
+}
+
+func (l *ledger) shelve(series sample.Series, span sample.Range, moments []byte) {
+	if l.shelves[series] == nil {
+		l.shelves[series] = &shelf{}
+	}
+	l.shelves[series].put(span, moments)
+}
+
+func (l *ledger) noteFingerprint(fingerprint string) {
+	const enough = 8
+	if len(l.fingerprints) < enough {
+		l.fingerprints[fingerprint] = true
+	}
+}
+
+// open begins a wait with what is on the shelf. It reports whether the store
+// may hold more.
+func (l *ledger) open(w *wait) (askedBefore bool, err error) {
+	w.Series, w.tree, w.ready = sample.SeriesAt(w.X, w.Stream), sample.NewTree(w.Span), make(chan struct{})
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.waits[w.Series] = append(l.waits[w.Series], w)
+	if !w.Ahead {
+		l.promised += w.Span.Len()
+	}
+	asked, known := l.asked[w.Series]
+	askedBefore = known && overlap(asked, w.Span)
+	if !known {
+		asked = w.Span
+	}
+	l.asked[w.Series] = sample.Range{Start: min(asked.Start, w.Span.Start), End: max(asked.End, w.Span.End)}
+
+	if shelf := l.shelves[w.Series]; shelf != nil {
+		err = shelf.take(w.Span, func(span sample.Range, moments []byte) error { return l.addEncoded(w, span, moments) })
+		if len(shelf.items) == 0 {
+			delete(l.shelves, w.Series)
+		}
+	}
+	return askedBefore, err
+}
+
+func (l *ledger) addEncoded(w *wait, span sample.Range, moments []byte) error {
+	nodes, err := sample.Decode(moments, span, l.outputs)
+	if err != nil {
+		return &failure{text: "a stored result is damaged (" + err.Error() + "); restore the database from a backup, or run the study anew"}
+	}
+	w.add(nodes)
+	return nil
+}
+
+func (l *ledger) addStored(w *wait, r store.Result) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.addEncoded(w, r.Range, r.Moments)
+}
+
+// submit asks the dispatcher for what a wait lacks. It holds the lock
+// meanwhile, so that no delivery falls between the two.
+func (l *ledger) submit(w *wait, job *dispatch.Job) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if w.ended {
+		return
+	}
+	missing := w.tree.Missing()
+	for _, r := range missing {
+		l.spent += r.Len()
+	}
+	w.submitted = true
+	w.Fail = func(f *protocol.Failure) {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		w.end(f)
+	}
+	job.Submit(&w.Demand, missing)
+}
+
+func (l *ledger) complete(w *wait) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return w.tree.Complete()
+}
+
+func (l *ledger) promote(w *wait) {
+	l.mu.Lock()
+	l.promised += w.Span.Len()
+	l.mu.Unlock()
+	if w.submitted {
+		w.Promote()
+	}
+}
+
+// use hands a complete wait's moments to the solver.
+func (l *ledger) use(w *wait) sample.Moments {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	m := w.tree.Moments()
+	l.tally.Used += w.Span.Len()
+	l.tally.Skipped += w.Span.Len() - m.N
+	return m
+}
+
+func (l *ledger) close(w *wait) {
+	var unissued int64
+	if w.submitted {
+		unissued = w.Withdraw()
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.spent -= unissued
+	l.waits[w.Series] = slices.DeleteFunc(l.waits[w.Series], func(other *wait) bool { return other == w })
+	if len(l.waits[w.Series]) == 0 {
+		delete(l.waits, w.Series)
+	}
+}
+
+// mayLookAhead reports whether n more replications keep the study within its
+// bound even if none of them is used.
+func (l *ledger) mayLookAhead(n int64) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return float64(l.spent+n) <= (1+l.lookahead)*float64(l.promised)
+}
+
+// forgetUse starts the counts of a new leg.
+func (l *ledger) forgetUse() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.tally.Used, l.tally.Skipped, l.promised, l.spent = 0, 0, 0, 0
+	clear(l.shelves)
+}
+
+func (l *ledger) counts() protocol.Replications {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.tally
+}
+
+func (l *ledger) oddities() (fingerprints []string, skipped *protocol.Failure) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return slices.Sorted(maps.Keys(l.fingerprints)), l.firstSkipped
+}

@@ -1,0 +1,138 @@
+// Package study drives one study: it gives the solver its samples, from the
+// store where they exist and from the dispatcher where they do not.
+//
+// There is no saved solver state. To resume, the solver runs again from the top
+// and finds its requests answered, and each step is compared with the stored
+// trace. Should they differ, as with another build or CPU, the study begins a
+// new leg from its last estimate.
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/zeroin/zeroin/internal/dispatch"
+	"github.com/zeroin/zeroin/internal/retry"
+	"github.com/zeroin/zeroin/pkg/algo"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+const (
+	saveInterval = time.Second
+	storeTimeout = 5 * time.Second
+)
+
+// Services is what the runs of one lease share.
+type Services struct {
+	Store      *store.Store
+	Lease      store.Lease
+	Dispatcher *dispatch.Dispatcher
+	Log        *slog.Logger
+}
+
+// Run is one spell of driving a study, from its claim to its end or interruption.
+type Run struct {
+	Services
+	study  *store.Study
+	job    *dispatch.Job
+	ledger *ledger
+	trace  *trace
+}
+
+// failure ends a study as failed, where any other error only interrupts it.
+type failure struct {
+	text string
+	// replication is the one to blame, if there is one.
+	replication *protocol.Failure
+}
+
+func (f *failure) Error() string { return f.text }
+
+// Open readies a claimed study. Drive must follow.
+func Open(services Services, study *store.Study) (*Run, error) {
+	r := &Run{Services: services, study: study, trace: newTrace(study)}
+	r.ledger = newLedger(len(study.Spec.OutputNames()), study.Spec.Lookahead)
+	var err error
+	r.job, err = services.Dispatcher.Open(study, r.ledger.deliver)
+	return r, err
+}
+
+// Drive runs the study until its outcome is stored, be that an answer or a
+// failure. It returns an error only if it was interrupted or fenced.
+func (r *Run) Drive(ctx context.Context) error {
+	solving, stop := context.WithCancelCause(ctx)
+	var saver sync.WaitGroup
+	saver.Go(func() { stop(r.saveRegularly(solving)) })
+	result, err := r.solve(solving)
+	interruption := context.Cause(solving)
+	stop(nil)
+	saver.Wait()
+	r.job.Close()
+
+	progress, state := r.Progress(), protocol.Finished
+	progress.Waiting = ""
+	var failed *failure
+	switch {
+	case err == nil:
+		r.conclude(&progress, result)
+	case interruption != nil:
+		// One try is enough, since a replay rebuilds whatever is not saved.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+		defer cancel()
+		_ = r.save(ctx, protocol.Running, progress)
+		return interruption
+	case errors.As(err, &failed):
+		state, progress.Error, progress.Failure = protocol.Failed, failed.text, failed.replication
+	default:
+		state, progress.Error = protocol.Failed, "the solver failed: "+err.Error()
+	}
+	return r.untilStored(ctx, "store the outcome", func(ctx context.Context) error { return r.save(ctx, state, progress) })
+}
+
+func (r *Run) solve(ctx context.Context) (result algo.Result, err error) {
+	// A solver's bug must not take other studies down with it.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v; please report this", cause)
+		}
+	}()
+	if err := r.load(ctx); err != nil {
+		return result, err
+	}
+	result, err = r.solveLeg(ctx)
+	if errors.Is(err, errDeparted) {
+		r.trace.beginLeg(r.study)
+		r.ledger.forgetUse()
+		result, err = r.solveLeg(ctx)
+	}
+	if err == nil {
+		err = r.checkSkipped(r.counts().Used)
+	}
+	return result, err
+}
+
+func (r *Run) solveLeg(ctx context.Context) (algo.Result, error) {
+	number, leg := r.trace.leg()
+	problem, config := problemOf(r.study, leg), algo.Config(r.study.Spec.Solver)
+	if len(problem.Budgets) == 0 {
+		least := algo.MinBudget(config, len(problem.Variables))
+		return algo.Result{}, &failure{text: fmt.Sprintf(
+			"too little budget is left to go on; extend the study to at least %d replications", leg.Used+least)}
+	}
+	return algo.Solve(ctx, problem, config, &sampler{run: r, leg: number})
+}
+
+func (r *Run) load(ctx context.Context) error {
+	return retry.Do(ctx, r.Log, "read the study", 0, func(ctx context.Context) error {
+		return errors.Join(r.ledger.load(ctx, r.Store, r.study.ID), r.trace.load(ctx, r.Store, r.study.ID))
+	})
+}
+
+func (r *Run) untilStored(ctx context.Context, what string, attempt func(context.Context) error) error {
+	return retry.Do(ctx, r.Log, what, storeTimeout, attempt)
+}

@@ -1,0 +1,129 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/zeroin/zeroin/internal/dispatch"
+	"github.com/zeroin/zeroin/pkg/algo"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/sample"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+// sampler is the algo.Sampler of one branch of one leg.
+type sampler struct {
+	run         *Run
+	leg, branch int
+	// steps counts those recorded.
+	steps int
+}
+
+func (s *sampler) Branch(number int) algo.Sampler {
+	return &sampler{run: s.run, leg: s.leg, branch: number}
+}
+
+func (s *sampler) Record(step algo.Step) error {
+	s.steps++
+	return s.run.trace.record(s.branch, s.steps-1, step)
+}
+
+func (s *sampler) Sample(ctx context.Context, round []algo.Request) ([]sample.Moments, error) {
+	// A failure anywhere in the round ends the wait for all of it.
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	var waits []*wait
+	defer func() { s.closeAll(waits) }()
+	for _, request := range round {
+		w := newWait(request, s.leg, false)
+		w.onFailure = func(f *protocol.Failure) { fail(s.failureOf(f)) }
+		waits = append(waits, w)
+		if err := s.open(ctx, w); err != nil {
+			return nil, err
+		}
+	}
+	for _, w := range waits {
+		s.run.ledger.submit(w, s.run.job)
+	}
+	moments := make([]sample.Moments, len(waits))
+	for i, w := range waits {
+		var err error
+		if moments[i], err = s.await(ctx, w); err != nil {
+			return nil, err
+		}
+	}
+	return moments, s.run.checkSkipped(s.run.study.Budget())
+}
+
+func newWait(request algo.Request, leg int, ahead bool) *wait {
+	// Each leg has streams of its own, so that it owes nothing to the samples that chose its start.
+	stream := request.Stream + uint64(leg)*0x9e3779b97f4a7c15
+	return &wait{Demand: dispatch.Demand{X: slices.Clone(request.X), Stream: stream, Span: request.Range, Ahead: ahead}}
+}
+
+// open gathers what is already known of a wait. The caller must close it, even on an error.
+func (s *sampler) open(ctx context.Context, w *wait) error {
+	r := s.run
+	askedBefore, err := r.ledger.open(w)
+	switch {
+	case err != nil:
+		return err
+	case slices.ContainsFunc(w.X, func(v float64) bool { return v-v != 0 }):
+		return fmt.Errorf("it asked for the point %v; give the variables bounds", w.X)
+	case askedBefore && !r.ledger.complete(w):
+		if err := s.readBack(ctx, w); err != nil {
+			return err
+		}
+	}
+	if !w.Ahead {
+		return s.checkReplay(w)
+	}
+	return nil
+}
+
+func (s *sampler) readBack(ctx context.Context, w *wait) error {
+	var damaged error
+	err := s.run.untilStored(ctx, "read results", func(ctx context.Context) error {
+		return s.run.Store.EachResultAt(ctx, s.run.study.ID, w.X, w.Stream, func(r store.Result) error {
+			if damaged == nil && overlap(r.Range, w.Span) {
+				damaged = s.run.ledger.addStored(w, r)
+			}
+			return nil
+		})
+	})
+	return errors.Join(err, damaged)
+}
+
+// checkReplay notices a departure before it costs any replications.
+func (s *sampler) checkReplay(w *wait) error {
+	if s.run.trace.isStored(s.branch, s.steps) && !s.run.ledger.complete(w) {
+		return errDeparted
+	}
+	return nil
+}
+
+func (s *sampler) await(ctx context.Context, w *wait) (sample.Moments, error) {
+	select {
+	case <-w.ready:
+	case <-ctx.Done():
+	}
+	switch {
+	case ctx.Err() != nil:
+		return sample.Moments{}, context.Cause(ctx)
+	case w.failure != nil:
+		return sample.Moments{}, s.failureOf(w.failure)
+	}
+	return s.run.ledger.use(w), nil
+}
+
+func (s *sampler) failureOf(f *protocol.Failure) error {
+	return &failure{f.Describe(s.run.study.Spec.VariableNames()), f}
+}
+
+func (s *sampler) closeAll(waits []*wait) {
+	for _, w := range waits {
+		s.run.ledger.close(w)
+	}
+}

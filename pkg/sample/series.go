@@ -1,0 +1,16 @@
+package sample
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+)
+
+// Series identifies the replications of one stream at one point.
+type Series [16]byte
+
+// SeriesAt returns the series of a stream at x. Points differ if any bit does.
+func SeriesAt(x []float64, stream uint64) Series {
+	data := binary.LittleEndian.AppendUint64(make([]byte, 0, 128), stream)
+	digest := sha256.Sum256(appendFloats(data, x))
+	return Series(digest[:16])
+}

@@ -1,0 +1,101 @@
+package worker
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/sample"
+	"github.com/zeroin/zeroin/pkg/sim"
+)
+
+// task is a batch that holds a slot.
+type task struct {
+	cancel context.CancelFunc
+	// waiting is true until a suspect's turn comes.
+	waiting bool
+}
+
+// answer is an encoded result that has not been confirmed.
+type answer struct {
+	data []byte
+	sent time.Time
+}
+
+func (w *worker) start(ctx context.Context, offer Offer, batch *protocol.Batch) {
+	ctx, cancel := context.WithCancel(ctx)
+	t := &task{cancel: cancel, waiting: batch.Suspect}
+	w.held[batch.Ticket] = t
+	go func() {
+		defer cancel()
+		if batch.Suspect {
+			defer w.awaitTurn(ctx, t)()
+		}
+		data, err := json.Marshal(w.run(ctx, offer, batch))
+		if err != nil {
+			w.Log.Error("cannot encode a result", "error", err)
+		}
+		w.finish(batch.Ticket, data)
+	}()
+}
+
+// awaitTurn waits until no other suspect runs, and tells the coordinator that
+// this one does. It returns the function that ends the turn.
+func (w *worker) awaitTurn(ctx context.Context, t *task) func() {
+	select {
+	case w.suspects <- struct{}{}:
+	case <-ctx.Done():
+		return func() {}
+	}
+	w.mu.Lock()
+	t.waiting = false
+	w.sendHeartbeat()
+	w.mu.Unlock()
+	_ = w.conn.FlushTimeout(time.Second)
+	return func() { <-w.suspects }
+}
+
+func (w *worker) run(ctx context.Context, offer Offer, batch *protocol.Batch) protocol.Result {
+	result := protocol.Result{
+		Version: protocol.Version, Ticket: batch.Ticket, Worker: w.id, X: batch.X, Stream: batch.Stream,
+		Done: sample.Range{Start: batch.Range.Start, End: batch.Range.Start}, Fingerprint: offer.Fingerprint,
+	}
+	var setup protocol.Setup
+	if err := json.Unmarshal(batch.Setup, &setup); err != nil || len(setup.Variables) != len(batch.X) {
+		result.Failure = &protocol.Failure{X: batch.X, Reason: "the worker cannot read the batch"}
+		return result
+	}
+	outcome := sim.Run(ctx, offer.Simulator, sim.Batch{
+		Setup: &setup, X: batch.X, Stream: batch.Stream, Range: batch.Range, Timeout: offer.Timeout,
+	})
+	result.Seconds, result.Failure, result.Skipped = outcome.Busy.Seconds(), outcome.Failure, outcome.Skipped
+	// An unfinished batch has more tiles than the coordinator planned for. With
+	// many outputs the last and smallest may not fit, and are handed back.
+	for i, tile := range outcome.Nodes {
+		encoded := sample.Encode(outcome.Nodes[i : i+1])
+		if len(result.Moments)+len(encoded) > protocol.MaxMomentBytes {
+			break
+		}
+		result.Moments, result.Done.End = append(result.Moments, encoded...), tile.Range.End
+	}
+	return result
+}
+
+func (w *worker) finish(ticket string, result []byte) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	delete(w.held, ticket)
+	if _, cancelled := w.cancelled[ticket]; !cancelled && result != nil {
+		w.unconfirmed[ticket] = &answer{data: result}
+		w.sendAnswer(w.unconfirmed[ticket])
+	}
+	w.fillSlots()
+	w.signalIfDrained()
+}
+
+func (w *worker) sendAnswer(a *answer) {
+	a.sent = time.Now()
+	// A result that cannot be sent now is sent again with a later heartbeat.
+	_ = w.conn.Publish(w.pool.Results(), a.data)
+}
