@@ -17,6 +17,10 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Example: `  zeroin init python my-study
   zeroin run my-study/study.yaml`,
 	}
-	root.AddCommand()
+	root.AddCommand(
+		newInitCommand(), newCheckCommand(), newEvalCommand(),
+		newRunCommand(), newResumeCommand(), newExtendCommand(),
+		newListCommand(), newShowCommand(), newDeleteCommand(),
+	)
 	return execute(ctx, root, args, stdout, stderr)
 }

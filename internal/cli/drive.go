@@ -1,0 +1,78 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/internal/coordinator"
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
+	"github.com/zeroin/zeroin/pkg/worker"
+)
+
+// driveOptions holds the flags of the commands that run a study on this machine.
+type driveOptions struct {
+	database string
+	slots    slotCount
+	asJSON   bool
+}
+
+func (o *driveOptions) addFlags(cmd *cobra.Command) {
+	addDatabaseFlag(cmd, &o.database)
+	addSlotsFlag(cmd, &o.slots)
+	addJSONFlag(cmd, &o.asJSON)
+}
+
+func offerOf(block studyfile.Simulator, opened *studyfile.Opened) worker.Offer {
+	return worker.Offer{Name: block.Name, Simulator: opened.Simulator, Timeout: block.Timeout, Fingerprint: opened.Fingerprint}
+}
+
+// drive runs an active study and prints what became of it.
+func (db *local) drive(cmd *cobra.Command, study *store.Study, offer worker.Offer, options driveOptions) error {
+	meter := newMeter(cmd.ErrOrStderr())
+	log := slog.New(slog.NewTextHandler(meter, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	solo := coordinator.Solo{
+		Store: db.Store, Study: study.ID, Log: log,
+		Worker: worker.Config{Slots: int(options.slots), Offers: []worker.Offer{offer}, Log: log},
+		Watch: func(ctx context.Context, claimed *store.Study, progress func() protocol.Progress) {
+			view := claimed.Public()
+			fmt.Fprintln(meter, openingLine(&view, int(options.slots)))
+			meter.follow(ctx, func() *protocol.Study { view.Progress = progress(); return &view })
+		},
+	}
+	err := solo.Run(cmd.Context())
+	var busy *coordinator.BusyError
+	if errors.As(err, &busy) {
+		return fmt.Errorf("study %q: %w\n  look at it:  zeroin show %s", study.Spec.Name, err, db.address(cmd.Context(), study))
+	} else if err != nil {
+		return err
+	}
+	return db.conclude(cmd, study, options.asJSON)
+}
+
+func openingLine(s *protocol.Study, slots int) string {
+	verb, stored := "Starting", ""
+	if s.Replications.Simulated > 0 {
+		verb, stored = "Resuming", fmt.Sprintf(", %s stored", grouped(s.Replications.Simulated))
+	}
+	return fmt.Sprintf("%s %s on %s: up to %s replications%s.", verb, s.Name, counted(int64(slots), "slot"), grouped(s.Budget), stored)
+}
+
+// conclude prints a study as it now stands, and returns its exit code as an error.
+func (db *local) conclude(cmd *cobra.Command, study *store.Study, asJSON bool) error {
+	// The outcome is printed after an interruption too.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(cmd.Context()), 5*time.Second)
+	defer cancel()
+	current, err := db.Study(ctx, study.ID)
+	if err != nil {
+		return fmt.Errorf("cannot read what became of study %q: %w", study.Spec.Name, err)
+	}
+	view := db.view(current)
+	return printOutcome(cmd, &view, db.address(ctx, current), asJSON)
+}

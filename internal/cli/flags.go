@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// count is a flag that reads a whole number as a study file would, such as 1e6 or 100_000.
+type count int64
+
+func (c *count) Set(text string) error {
+	value, ok := studyfile.ParseNumber(text)
+	if !ok || value != math.Trunc(value) || math.Abs(value) > 1<<53 {
+		return errors.New("it is not a whole number")
+	}
+	*c = count(value)
+	return nil
+}
+
+func (c *count) String() string { return strconv.FormatInt(int64(*c), 10) }
+func (c *count) Type() string   { return "int" }
+
+// slotCount is the value of --slots.
+type slotCount int
+
+func (s *slotCount) Set(text string) error {
+	value, err := strconv.Atoi(text)
+	if err != nil || value < 1 || value > protocol.MaxSlots {
+		return fmt.Errorf("give a whole number from 1 to %d", protocol.MaxSlots)
+	}
+	*s = slotCount(value)
+	return nil
+}
+
+func (s *slotCount) String() string { return strconv.Itoa(int(*s)) }
+func (s *slotCount) Type() string   { return "int" }
+
+func addSlotsFlag(cmd *cobra.Command, slots *slotCount) {
+	*slots = slotCount(runtime.GOMAXPROCS(0))
+	cmd.Flags().Var(slots, "slots", "run `N` replications at once")
+}

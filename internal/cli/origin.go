@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+// origin is stored with a local study, so that `resume` can run its simulator
+// and `run` can tell whether it has changed.
+type origin struct {
+	Path        string              `json:"path"`
+	Simulator   studyfile.Simulator `json:"simulator"`
+	Fingerprint string              `json:"fingerprint"`
+}
+
+func originOf(study *store.Study) (origin, error) {
+	var o origin
+	if study.Origin == nil {
+		return o, fmt.Errorf("study %q was submitted to a server, whose workers have its simulator; give --server", study.Spec.Name)
+	}
+	err := json.Unmarshal(study.Origin, &o)
+	return o, err
+}
+
+// studyFor returns the stored study that a file stands for, or a new one. The
+// reason is set when a new one takes the place of an earlier one.
+func (db *local) studyFor(ctx context.Context, file *studyfile.File, fingerprint string, fresh bool) (study *store.Study, reason string, err error) {
+	path, err := filepath.Abs(file.Path)
+	if err != nil {
+		return nil, "", err
+	}
+	wanted := store.NewStudy{Tenant: store.DefaultTenant(), Spec: file.Spec, Source: db.source(path)}
+	if wanted.Origin, err = json.Marshal(origin{path, file.Simulator, fingerprint}); err != nil {
+		return nil, "", err
+	}
+	wanted.Reuse = func(earlier *store.Study) bool {
+		if fresh {
+			return false
+		}
+		difference := differenceFrom(earlier, &file.Spec, fingerprint)
+		if reason == "" || difference == "" {
+			reason = difference
+		}
+		return difference == ""
+	}
+	study, err = db.CreateStudy(ctx, wanted)
+	return study, reason, err
+}
+
+// source identifies a study file. It is relative to an SQLite file, so that a
+// project can be moved together with its database.
+func (db *local) source(path string) string {
+	if database, err := filepath.Abs(db.location); err == nil && !store.IsPostgres(db.location) {
+		if relative, err := filepath.Rel(filepath.Dir(database), path); err == nil {
+			path = relative
+		}
+	}
+	return strings.ToValidUTF8(path, "?")
+}
+
+// differenceFrom says why an earlier study cannot stand for spec, if it cannot.
+func differenceFrom(earlier *store.Study, spec *protocol.Spec, fingerprint string) string {
+	if keys := changedKeys(&earlier.Spec, spec); len(keys) > 0 {
+		return "it differs in " + strings.Join(keys, ", ")
+	}
+	if o, err := originOf(earlier); err != nil || o.Fingerprint != fingerprint {
+		return "the simulator has changed"
+	}
+	if spec.Budget < earlier.Budget() && !slices.Contains(earlier.Budgets, spec.Budget) {
+		return fmt.Sprintf("its budget is below the earlier %d", earlier.Budget())
+	}
+	if earlier.State == protocol.Cancelled {
+		return "the earlier one was cancelled"
+	}
+	return ""
+}
+
+// changedKeys lists the settings in which two studies differ, apart from the budget.
+func changedKeys(a, b *protocol.Spec) []string {
+	before, after := settingsOf(a), settingsOf(b)
+	all := maps.Clone(before)
+	maps.Copy(all, after)
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(key string) bool {
+		return key == "budget" || bytes.Equal(before[key], after[key])
+	})
+}
+
+func settingsOf(spec *protocol.Spec) (settings map[string]json.RawMessage) {
+	// A validated study always encodes.
+	data, _ := json.Marshal(spec)
+	_ = json.Unmarshal(data, &settings)
+	return settings
+}

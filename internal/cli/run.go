@@ -1,0 +1,87 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+func newRunCommand() *cobra.Command {
+	var options driveOptions
+	var fresh bool
+	cmd := &cobra.Command{
+		Use:   "run STUDY.yaml",
+		Short: "Solve a study on this machine",
+		Long: `Run solves a study on this machine and keeps every result in a database.
+
+Run it again to resume an unfinished study, to print a finished one, or, with a
+larger budget, to extend it. If the study or its simulator has changed, it
+starts a new study and says why.`,
+		Example: `  zeroin run study.yaml
+  zeroin run study.yaml --budget 100000 --slots 8 --json`,
+		Args: cobra.ExactArgs(1),
+	}
+	options.addFlags(cmd)
+	overrides := addOverrideFlags(cmd)
+	cmd.Flags().BoolVar(&fresh, "fresh", false, "start a new study even if an earlier one fits")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		file, err := studyfile.Load(args[0], overrides())
+		if err != nil {
+			return badInput(err)
+		}
+		return runFile(cmd, file, options, fresh)
+	}
+	return cmd
+}
+
+// addOverrideFlags returns a function that gives the flags' values once they are parsed.
+func addOverrideFlags(cmd *cobra.Command) func() studyfile.Overrides {
+	flags := cmd.Flags()
+	seed := flags.Int64("seed", 0, "use seed `N` in place of the file's")
+	var budget count
+	flags.Var(&budget, "budget", "use at most `N` replications, in place of the file's budget")
+	solver := flags.String("solver", "", "use the solver `NAME` in place of the file's")
+	return func() studyfile.Overrides {
+		overrides := studyfile.Overrides{Solver: *solver}
+		if flags.Changed("seed") {
+			overrides.Seed = seed
+		}
+		if flags.Changed("budget") {
+			overrides.Budget = new(int64(budget))
+		}
+		return overrides
+	}
+}
+
+func runFile(cmd *cobra.Command, file *studyfile.File, options driveOptions, fresh bool) error {
+	ctx := cmd.Context()
+	opened, err := file.Simulator.Open()
+	if err != nil {
+		return badInput(fmt.Errorf("%s: %w", file.Path, err))
+	}
+	defer opened.Close()
+	db, err := createLocal(ctx, options.database)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+
+	study, reason, err := db.studyFor(ctx, file, opened.Fingerprint, fresh)
+	if err != nil {
+		return err
+	}
+	if reason != "" {
+		fmt.Fprintf(cmd.ErrOrStderr(), "This is a new study, because %s. The earlier one is kept.\n", reason)
+	}
+	if study, err = db.Extend(ctx, study.ID, max(study.Budget(), file.Spec.Budget)); err != nil {
+		return err
+	}
+	if study.State == protocol.Finished {
+		fmt.Fprintln(cmd.ErrOrStderr(), "This is the stored answer. A larger --budget narrows it, and --fresh starts again.")
+		return db.conclude(cmd, study, options.asJSON)
+	}
+	return db.drive(cmd, study, offerOf(file.Simulator, opened), options)
+}

@@ -1,0 +1,173 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// printOutcome prints a study that has stopped, and returns its exit code as an
+// error. address is the arguments by which another command finds the study.
+func printOutcome(cmd *cobra.Command, s *protocol.Study, address string, asJSON bool) (err error) {
+	if asJSON {
+		err = printJSON(cmd.OutOrStdout(), s)
+	} else if s.State == protocol.Finished {
+		err = printStudy(cmd.OutOrStdout(), s, address)
+	}
+	switch {
+	case err != nil:
+		return err
+	case s.State == protocol.Finished && len(s.Roots) > 0:
+		return nil
+	case s.State == protocol.Finished:
+		return &exitError{code: exitNoRoot}
+	case s.State == protocol.Failed:
+		return errors.New(s.Error + nextStep(s, address))
+	}
+	stopped := fmt.Errorf("study %q is %s, with %s stored%s",
+		s.Name, s.State, counted(s.Replications.Simulated, "replication"), nextStep(s, address))
+	if cmd.Context().Err() != nil {
+		return &exitError{exitInterrupted, stopped}
+	}
+	return stopped
+}
+
+// explainError adds the failed replication's output and command to a study's error.
+func explainError(s *protocol.Study, studyPath string) string {
+	if s.Failure == nil {
+		return s.Error
+	}
+	explanation := describeFailure(s.Failure, s.Variables, studyPath)
+	if strings.HasPrefix(explanation, s.Error) {
+		return explanation
+	}
+	return s.Error + "\n" + explanation
+}
+
+func nextStep(s *protocol.Study, address string) string {
+	if s.State == protocol.Failed || s.State == protocol.Paused {
+		return "\n  continue:   zeroin resume " + address
+	}
+	return ""
+}
+
+func printStudy(w io.Writer, s *protocol.Study, address string) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s: %s\n", s.Name, headline(s))
+	for i, root := range s.Roots {
+		fmt.Fprintln(table)
+		if len(s.Roots) > 1 {
+			fmt.Fprintf(table, "root %d\n", i+1)
+		}
+		printRoot(table, s, &root)
+	}
+	if s.Closest != nil {
+		printClosest(table, s)
+	}
+	if e := s.Estimate; e != nil {
+		fmt.Fprintln(table, "\nestimate so far")
+		printIntervals(table, s, e.X, e.Low, e.High)
+	}
+	fmt.Fprintf(table, "\n%s\n", effort(s))
+	for _, warning := range s.Warnings {
+		fmt.Fprintf(table, "warning: %s\n", warning)
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	if rest := s.Error + nextStep(s, address); rest != "" {
+		fmt.Fprintln(w, rest)
+	}
+	return nil
+}
+
+func headline(s *protocol.Study) string {
+	switch {
+	case s.Waiting != "":
+		return fmt.Sprintf("%s, waiting: %s", s.State, s.Waiting)
+	case s.State != protocol.Finished:
+		return string(s.State)
+	case len(s.Roots) == 0:
+		return "no root found"
+	case s.Stop != nil && *s.Stop == "tolerance":
+		return "found " + counted(int64(len(s.Roots)), "root") + ", within tolerance"
+	}
+	return "found " + counted(int64(len(s.Roots)), "root")
+}
+
+func printRoot(w io.Writer, s *protocol.Study, root *protocol.Root) {
+	printIntervals(w, s, root.X, root.Low, root.High)
+	z := distuv.UnitNormal.Quantile(0.5 + s.Confidence/2)
+	for _, name := range slices.Sorted(maps.Keys(root.Observed)) {
+		mean := root.Observed[name]
+		fmt.Fprintf(w, "  %s\t%s\t  (observed)\n", name, plusMinus(float64(mean.Mean), z*float64(mean.StdError)))
+	}
+}
+
+func printIntervals(w io.Writer, s *protocol.Study, x, low, high []protocol.Float) {
+	for i, name := range s.Variables {
+		halfWidth := float64(high[i]-low[i]) / 2
+		interval := "no interval"
+		if finite(halfWidth) {
+			interval = fmt.Sprintf("%.6g%%: %s to %s", 100*s.Confidence,
+				supportedDigits(float64(low[i]), halfWidth), supportedDigits(float64(high[i]), halfWidth))
+		}
+		fmt.Fprintf(w, "  %s\t%s\t  (%s)\n", name, plusMinus(float64(x[i]), halfWidth), interval)
+	}
+}
+
+func printClosest(w io.Writer, s *protocol.Study) {
+	fmt.Fprintf(w, "\n%s\n\nclosest point\n", s.Closest.Reason)
+	for i, x := range s.Closest.X {
+		fmt.Fprintf(w, "  %s\t%.6g\n", s.Variables[i], x)
+	}
+	for i, residual := range s.Closest.Residual {
+		if target := s.Targets[i]; finite(float64(residual)) {
+			fmt.Fprintf(w, "  %s\t%.4g\t  (target %g)\n", target.Name, target.Value+float64(residual), target.Value)
+		}
+	}
+}
+
+func effort(s *protocol.Study) string {
+	r := s.Replications
+	text := fmt.Sprintf("%s of %s replications used", grouped(r.Used), grouped(s.Budget))
+	if r.Simulated != r.Used {
+		text += fmt.Sprintf(" (%s simulated)", grouped(r.Simulated))
+	}
+	return fmt.Sprintf("%s in %s; solver %s, seed %d\nstudy %s", text, counted(int64(s.Rounds), "round"), s.Solver, s.Seed, s.ID)
+}
+
+func printStudyList(w io.Writer, studies []protocol.Study) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "ID\tNAME\tSTATE\tSOLVER\tUSED\tBUDGET\tCREATED")
+	for _, s := range studies {
+		state := string(s.State)
+		if s.Closest != nil {
+			state += ", no root"
+		}
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", s.ID, s.Name, state, s.Solver,
+			grouped(s.Replications.Used), grouped(s.Budget), s.CreatedAt.Local().Format(time.DateOnly+" 15:04"))
+	}
+	return table.Flush()
+}
+
+func grouped(n int64) string { return message.NewPrinter(language.English).Sprint(n) }
+
+func counted(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return grouped(n) + " " + noun
+}
