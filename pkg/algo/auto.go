@@ -138,7 +138,7 @@ func (a *auto) resize(r *run, rounds int) {
 		a.size = float64(leastRound(len(a.moved)))
 	case a.root != nil && !a.surveyor.silent() && !s.retreated:
 		a.size = min(a.size*fast, max(a.neededForTolerance(), a.size/2))
-	case s.jacobian.anchor.onTarget() && !s.retreated:
+	case s.closeEnough() && !s.retreated:
 		a.size *= fast
 	case s.idle >= 2 && a.size < float64(r.budget)/60 || rounds > usualRounds || !a.hasSeenEffect() && rounds > 4:
 		a.size *= 1.4
@@ -206,7 +206,11 @@ func (a *auto) result() Result {
 		Residual: slices.Repeat([]float64{math.NaN()}, len(a.moved)),
 		Reason:   "no replication gave a value: check the simulator at this point",
 	}
-	if j := closer(a.closest, a.search.milestone, a.search.jacobian); j != nil {
+	j := a.search.jacobian
+	if !a.search.closeEnough() || a.closest != nil {
+		j = closer(a.closest, a.search.milestone, j)
+	}
+	if j != nil {
 		closest.X, closest.Residual = j.anchor.x, j.anchor.mean[:len(a.moved)]
 		closest.Reason = whyNoRoot(j, a.problem.Variables, a.moved, a.closest != nil || a.search.idle >= 4)
 	}

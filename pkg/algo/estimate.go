@@ -9,6 +9,8 @@ import (
 // the variables and then the observed outputs, which are treated alike.
 type estimate struct {
 	*jacobian
+	// near holds the pooled surveys, the anchor and then the rest by age.
+	near            []*survey
 	newton          matrix
 	value, stdError []float64
 	// spread is the standard error that a single replication would give, and
@@ -51,6 +53,7 @@ func estimateRoot(j *jacobian, surveys []*survey, h []float64) *estimate {
 			near = append(near, v)
 		}
 	}
+	e.near = near
 	e.measureSpread(near, h)
 	e.measureDrift()
 	readings := e.read(near)

@@ -46,7 +46,7 @@ func estimateJacobian(anchor *survey, surveys []*survey, h []float64) *jacobian 
 			p, distance := &v.pairs[i], v.distance(anchor.x, h)
 			alike := distance < nearby && p.halfWidth() < 2.5*h[i] && !contradicts(p, &anchor.pairs[i], len(h))
 			if p.n > 0 && (v == anchor || alike) {
-				pool = append(pool, weighted{p, 1 / (1 + 2*square(distance)), float64(v.centre.N)})
+				pool = append(pool, weighted{p, calmness(p, v, anchor) / (1 + 2*square(distance)), float64(v.centre.N)})
 			}
 		}
 		j.columns[i] = poolColumn(pool, len(anchor.mean))
@@ -62,6 +62,18 @@ func estimateJacobian(anchor *survey, surveys []*survey, h []float64) *jacobian 
 		}
 	}
 	return j
+}
+
+// calmness is 1, or less for a pair far noisier than the centres around it. One
+// of its probes has then reached a region unlike theirs.
+func calmness(p *pair, own, anchor *survey) float64 {
+	excess := 1.0
+	for k := range own.x {
+		if usual := max(own.noise[k], anchor.noise[k]); usual > 0 {
+			excess = max(excess, p.noise[k]/usual/2)
+		}
+	}
+	return max(1/square(excess), 1e-6)
 }
 
 // contradicts reports whether two pairs' slopes differ far beyond their noise.

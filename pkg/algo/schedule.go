@@ -55,9 +55,17 @@ func (s *search) split(size int64) stencil {
 	even := float64(size) / float64(2*d)
 	wanted := even * min(float64(2*d)/float64(2*d+1), 0.8)
 	if e := s.estimate; e.usable() {
-		// A pooled slope loses about a third of its sample each round, as the probes move.
-		needed := e.columns[0].n * (square(e.slopeError/goodSlopeError) - 0.7)
-		wanted = clamp(needed, min(max(0.02*even, 4), 0.3*even), 0.42*even)
+		narrowing := 1.0
+		for i, c := range e.columns {
+			narrowing += (clamp(c.h/s.h[i], 1, 2) - 1) / float64(d)
+		}
+		// Narrower probes are noisier, and a pooled slope loses about a third of
+		// its sample each round as the probes move.
+		needed := e.columns[0].n * (square(e.slopeError*narrowing/goodSlopeError) - 0.7)
+		if !e.crosses() {
+			needed = even
+		}
+		wanted = clamp(needed, min(max(0.04*even, 4), 0.3*even), 0.42*even)
 	}
 	plan.probeSize = max(int64(wanted), 2)
 	plan.centreSize -= 2 * d * plan.probeSize

@@ -116,11 +116,30 @@ func (s *search) trackProgress(improved bool) {
 	case then == nil || s.estimate.isRoot(s.variables) && now.onTarget() ||
 		now.worstMisfit(then.scale) < 0.8*then.anchor.worstMisfit(then.scale):
 		s.milestone, s.idle = s.jacobian, 0
-	case s.idle >= mostIdle-1 && improved:
+	case s.idle >= mostIdle-1 && improved, now.onTarget():
 	case !s.expanding:
 		s.idle++
 	}
 	s.expanding = false
+}
+
+// steering reports whether the slopes are good enough to be followed beyond the probes.
+func (s *search) steering() bool { return s.estimate != nil && s.estimate.slopeError < 0.35 }
+
+// closeEnough reports whether noise, and not distance, hides the root. In a
+// valley each target alone can look met while the Newton step is still long.
+func (s *search) closeEnough() bool {
+	if s.jacobian == nil || !s.jacobian.anchor.onTarget() {
+		return false
+	}
+	if !s.steering() {
+		return true
+	}
+	e, sum := s.estimate, 0.0
+	for i, step := range e.newton[:len(s.x)].times(e.anchor.mean) {
+		sum += ratio(square(step), square(e.spread[i])) * float64(e.anchor.centre.N)
+	}
+	return sum < 3*float64(len(s.x))+3
 }
 
 // stalled reports whether the search is stuck clearly off target.
@@ -155,7 +174,9 @@ func (s *search) nextStep() []float64 {
 	pooled := s.estimate.usable()
 	for i, v := range s.variables {
 		reach := s.reach[i]
-		if !s.jacobian.hasSignal(i) || !pooled && s.jacobian.anchor.onTarget() {
+		// Across a sharp bend, halving the way to the probe beats following the chord.
+		sharp := s.blank[i] > 0 && s.jacobian.bend(i, s.h[i]) > 0.7
+		if sharp || !s.jacobian.hasSignal(i) || !pooled && !s.steering() && s.jacobian.anchor.onTarget() {
 			reach = min(reach, s.h[i]/2)
 		}
 		low[i], high[i] = -min(reach, s.approach(i, from[i]-v.Min)), min(reach, s.approach(i, v.Max-from[i]))

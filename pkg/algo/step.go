@@ -64,7 +64,7 @@ func (j *jacobian) dampedStep(low, high []float64) []float64 {
 	return step
 }
 
-// betterProbe returns the step to a probe that came clearly closer to the
+// betterProbe returns the step halfway to a probe that came clearly closer to the
 // targets than the given step is expected to, or else that step. It gets a
 // search off a peak or a saddle, where the slopes say nothing.
 func (j *jacobian) betterProbe(step []float64) []float64 {
@@ -80,7 +80,7 @@ func (j *jacobian) betterProbe(step []float64) []float64 {
 			}
 			if seen := misfit(bad, j.scale); seen < best {
 				best, step = seen, make([]float64, len(step))
-				step[i] = offset
+				step[i] = offset / 2
 			}
 		}
 	}
@@ -146,11 +146,11 @@ func freeNewtonStep(hessian matrix, gradient func(int) float64, held []bool) []f
 	return step
 }
 
-// worstMisfit is the centre's misfit if noise has flattered it by two standard errors.
+// worstMisfit is the centre's misfit if noise has flattered it by three standard errors.
 func (v *survey) worstMisfit(scale []float64) float64 {
 	residual := make([]float64, len(scale))
 	for k := range residual {
-		residual[k] = math.Abs(v.mean[k]) + 2*math.Sqrt(v.meanVar(k))
+		residual[k] = math.Abs(v.mean[k]) + 3*math.Sqrt(v.meanVar(k))
 	}
 	return misfit(residual, scale)
 }

@@ -36,7 +36,9 @@ type pair struct {
 	// below and above are the probes' distances from the centre.
 	below, above float64
 	// mean is the average of the two probes, and noise its variance in one replication.
-	mean, noise     []float64
+	mean, noise []float64
+	// lowVar and highVar are each probe's own variance in one replication.
+	lowVar, highVar []float64
 	slope, slopeVar []float64
 	// rigidVar is the part of slopeVar that comes from the noise itself changing
 	// with x. Wider probes do not lessen it.
@@ -136,8 +138,11 @@ func (s *surveyor) readPair(lows, highs []sample.Moments, below, above float64) 
 		return pair{}
 	}
 	rows := newMatrix(7, len(low.Mean))
-	p := pair{float64(min(low.N, high.N)), below, above, rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6]}
 	lowMean, lowVar, highVar := s.residual(low), s.variances(low), s.variances(high)
+	p := pair{
+		n: float64(min(low.N, high.N)), below: below, above: above, lowVar: lowVar, highVar: highVar,
+		mean: rows[0], noise: rows[1], slope: rows[2], slopeVar: rows[3], rigidVar: rows[4], sag: rows[5], sagVar: rows[6],
+	}
 	for k := range p.mean {
 		rise, scatter := high.Mean[k]-low.Mean[k], 0.0
 		for _, b := range usable {
@@ -149,7 +154,9 @@ func (s *surveyor) readPair(lows, highs []sample.Moments, below, above float64) 
 		p.mean[k], p.noise[k] = lowMean[k]+rise/2, max(level-scatter/4, level/2)
 		// In a step function, one more replication might have jumped between the probes.
 		p.slope[k], p.slopeVar[k] = rise/(below+above), (scatter+level/p.n)/p.n/square(below+above)
-		p.rigidVar[k] = square((highSD-lowSD)/(below+above)) / p.n
+		if lowSD > 0 && highSD > 0 {
+			p.rigidVar[k] = square((highSD-lowSD)/(below+above)) / p.n
+		}
 	}
 	return p
 }

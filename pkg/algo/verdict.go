@@ -27,7 +27,7 @@ func (e *estimate) usable() bool {
 
 // isRoot reports whether the evidence makes the estimate a root: the slopes
 // stand out from noise, the probes lie on both sides of it with a nearly straight
-// mean between them, and the bounds hold it as far as its error can tell.
+// mean between them that crosses the targets, and the bounds hold it as far as its error can tell.
 func (e *estimate) isRoot(variables []Variable) bool { return e.passes(variables, 1) }
 
 // staysRoot is the looser check of an estimate that was a root one round
@@ -48,7 +48,7 @@ func (e *estimate) passes(variables []Variable, slack float64) bool {
 			return false
 		}
 	}
-	return true
+	return e.crosses()
 }
 
 // root returns the estimate with its intervals, cut to the bounds.
@@ -102,9 +102,9 @@ func whyNoRoot(j *jacobian, variables []Variable, moved []bool, stalled bool) st
 		}
 	}
 	switch {
-	case j.anchor.onTarget():
-		return "the mean is within noise of the targets here, but its slope is too uncertain to place a root: " + moreBudget
-	case stalled:
+	case j.anchor.onTarget() && !stalled:
+		return "the mean is within noise of the targets here, but is not seen to cross them clearly: " + moreBudget
+	case stalled || j.hasDeafTarget():
 		return "the mean comes no closer to the targets than this: check that they can be reached, or try another start"
 	default:
 		return "the budget ran out before the search reached the targets: " + moreBudget + ", or start nearer"
@@ -118,7 +118,7 @@ func (j *jacobian) pressedBound(i int, v Variable) (side string, bound float64) 
 		uphill += c.slope[k] * j.anchor.mean[k] / square(scale)
 	}
 	switch {
-	case !j.hasSignal(i) || j.anchor.onTarget():
+	case !j.hasSignal(i):
 		return "", 0
 	case uphill > 0 && x-v.Min < c.h/10:
 		return "min", v.Min

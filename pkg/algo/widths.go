@@ -7,7 +7,7 @@ const (
 	mostBend = 0.3
 	// sizingSlopeError is the slope error for which probes are widened, when
 	// they get sizingShare of the replications.
-	sizingSlopeError = 0.18
+	sizingSlopeError = 0.16
 	sizingShare      = 0.35
 )
 
@@ -100,11 +100,13 @@ func (s *search) refiningWidth(i int, horizon, budget float64) float64 {
 	if e.spread[i] == 0 {
 		ample = max(ample, s.firstH[i]/100)
 	}
-	pliable := clamp(1.25*(1-e.rigidity(i)), 0.3, 1)
+	pliable := clamp(1.6*(1-e.rigidity(i)), 0.3, 1)
 	needed := pliable * c.h * expected / sizingSlopeError
-	wanted := max(needed, min(h, pliable*ample))
+	wanted := max(needed, min(1.2*h, pliable*ample))
 	// Lopsided probes bias the slope, so only need takes them near a bound.
 	wanted = min(wanted, max(s.clearance(i), needed*math.Sqrt(horizon/budget)))
+	// A slope that noise has flattered must not narrow the probes in one go.
+	wanted = max(wanted, 0.75*pliable*h)
 	if bend := e.bend(i, h); bend > 0 {
 		wanted = min(wanted, h*mostBend/bend)
 	}
