@@ -36,7 +36,7 @@ func TestSampleUntilStopsAtTheFirstLookThatPasses(t *testing.T) {
 func TestRunWithoutARootIsScoredAtItsClosestPoint(t *testing.T) {
 	// One replication leaves the solver at the start, 5. The limit variance is 1/8.
 	s, err := Measure(t.Context(), square(t), Trial{Budget: 1, Runs: 3})
-	if want := 8 * math.Pow(5-math.Sqrt2, 2); err != nil || s.Lost != 3 || s.Found != 0 || math.Abs(s.ErrorRatio-want) > 1e-6 {
+	if want := 8 * (5 - math.Sqrt2) * (5 - math.Sqrt2); err != nil || s.Lost != 3 || s.Found != 0 || math.Abs(s.ErrorRatio-want) > 1e-6 {
 		t.Errorf("got %+v and %v, want error ratio %g", s, err, want)
 	}
 }

@@ -171,11 +171,15 @@ func (j *jacobian) hasDeafTarget() bool {
 // what noise explains, as a share of its rise from the centre to a probe. It is
 // 0 for a straight line, and 1 if one side is flat.
 func (j *jacobian) bend(i int, h float64) float64 {
+	return j.bendBeyond(3+3*math.Log(float64(len(j.scale))), i, h)
+}
+
+// bendBeyond is the bend that remains once doubt times its variance is taken off its square.
+func (j *jacobian) bendBeyond(doubt float64, i int, h float64) float64 {
 	c, sag, rise := &j.columns[i], 0.0, 0.0
 	for k, scale := range j.scale {
 		rise += (square(c.slope[k]) + c.slopeVar[k]) * square(c.h/scale)
 	}
-	doubt := 3 + 3*math.Log(float64(len(j.scale)))
 	for k, scale := range j.scale {
 		seen, noise := square(c.curve[k]*c.h*c.h/scale), c.curveVar[k]*square(c.h*c.h/scale)
 		excess := max(seen-doubt*noise, 0)

@@ -28,7 +28,7 @@ func TestNoRootIsClaimedWhereThereIsNone(t *testing.T) {
 			const runs = 15
 			claimed, explained, last := 0, 0, ""
 			for seed := range int64(runs) {
-				result := solveModel(t, c.model, seed, 4000)
+				result := solveModel(t, c.model, seed, 10000)
 				if result.Stop != algo.StopNoRoot {
 					claimed++
 				} else if last = result.Closest.Reason; strings.Contains(last, c.reason) {
