@@ -22,8 +22,8 @@ func (s *side) add(residual, predicted, noise, n, span float64) {
 
 // crosses reports whether each output can be taken to cross its target. Slopes
 // alone cannot tell a root from a mean that only comes close. While they hold
-// steady, it is enough that the probes do not fall clearly short of what they
-// predict. Once they change from round to round, the far side must be seen.
+// steady, it is enough that neither probes nor centres fall clearly short of
+// what they predict. Once they change from round to round, the far side must be seen.
 func (e *estimate) crosses() bool {
 	doubt := 2.5 + 0.5*math.Log(float64(len(e.columns)))
 	for k := range e.columns {
@@ -33,7 +33,9 @@ func (e *estimate) crosses() bool {
 			if unit == 0 || s.seen > 2*math.Sqrt(s.variance) || s.deepest > 4*sd {
 				continue
 			}
-			if s.seen < min(1.5*math.Sqrt(s.variance), s.expected-doubt*unit) || e.unsteady(k) {
+			shallow := s.seen < min(1.5*math.Sqrt(s.variance), s.expected-doubt*unit)
+			short := s.seen < math.Sqrt(s.variance) && -sign*e.residual[k] > (doubt-0.7)*sd/math.Sqrt(e.size)
+			if shallow || short || e.unsteady(k) {
 				return false
 			}
 		}

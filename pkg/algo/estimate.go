@@ -67,10 +67,11 @@ func estimateRoot(j *jacobian, surveys []*survey, h []float64) *estimate {
 		}
 		e.value = next
 	}
+	doubt := 0.8 + 0.2*float64(min(len(h), 20))
 	// A chord across a convex tail is steeper than the mean at its middle, by
 	// about the square of the bend, and would make the errors look too small.
 	for i, c := range e.columns {
-		e.stdError[i] *= 1 + square(min(e.bendBeyond(1, i, c.h), 0.5))
+		e.stdError[i] *= 1 + square(min(e.bendBeyond(doubt, i, c.h), 0.5))
 	}
 	if !finite(dot(e.value, e.stdError)) {
 		return nil
