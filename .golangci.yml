@@ -28,6 +28,11 @@ linters:
         - name: exported
           arguments: [disable-stuttering-check]
         - name: package-comments
+  exclusions:
+    rules:
+      # What was written is checked before these run, so their errors add nothing.
+      - linters: [errcheck]
+        source: '^\s*defer (\S+\.Close\(\)|os\.RemoveAll\(.*\))$'
 
 formatters:
   enable: [gofmt]
