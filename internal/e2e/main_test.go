@@ -22,7 +22,8 @@ import (
 const patience = 2 * time.Minute
 
 // TestMain lets the test binary stand in for the programs, so that they run
-// under the race detector whenever the tests do.
+// under the race detector whenever the tests do. ZEROIN_TEST_BIN names a folder
+// of built programs to test instead.
 func TestMain(m *testing.M) {
 	if os.Args[0] == "zeroin" {
 		os.Exit(cli.Main(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
@@ -115,6 +116,9 @@ func (f *folder) start(program string, args ...string) *process {
 	f.Helper()
 	self, err := os.Executable()
 	f.ok(err)
+	if built := os.Getenv("ZEROIN_TEST_BIN"); built != "" {
+		self = filepath.Join(built, program)
+	}
 	p := &process{folder: f, cmd: exec.Command(self, args...), exited: make(chan struct{})}
 	p.cmd.Args[0], p.cmd.Dir, p.cmd.Env = program, f.dir, f.env
 	p.cmd.Stdout, p.cmd.Stderr = &p.stdout, &p.stderr
