@@ -16,12 +16,6 @@ type method struct {
 	start     func(p Problem, options map[string]any) solver
 }
 
-// option is one setting of a method. Its check says what is wrong with a value.
-type option struct {
-	name  string
-	check func(value any) error
-}
-
 // methods lists the solvers, the default first.
 var methods = []method{
 	{name: "auto", minBudget: leastRound, start: newAuto},

@@ -8,6 +8,8 @@ type Problem struct {
 	Targets []float64
 	// Observed counts the further outputs, which are estimated at each root.
 	Observed int
+	// Rank orders several roots. Without it they come in the solver's order.
+	Rank *Rank
 	// Budgets holds the total of replications allowed after each instalment,
 	// in rising order. A solver does not see an instalment until it has dealt
 	// with the one before, so adding one leaves the earlier requests as they were.
@@ -18,6 +20,14 @@ type Problem struct {
 	Parallelism int
 	// Seed keys the solver's own random numbers.
 	Seed int64
+}
+
+// Rank puts first the root with the least mean of an observed output.
+type Rank struct {
+	// Observed is the output's position among the observed ones.
+	Observed int
+	// Descending puts the greatest first instead.
+	Descending bool
 }
 
 // Variable is one input of the simulator.
@@ -54,7 +64,9 @@ type Result struct {
 	Stop  Stop
 	Roots []Root
 	// Closest is set when there are no roots.
-	Closest  *Closest
+	Closest *Closest
+	// Restarts is set by a solver that searches from many starts.
+	Restarts *Restarts
 	Used     int64
 	Rounds   int
 	Warnings []string
@@ -67,6 +79,22 @@ type Root struct {
 	Residual []float64
 	// Observed has one entry for each observed output.
 	Observed []Mean
+	// Share is the part of the starts that led here, where there are Restarts.
+	Share float64
+}
+
+// Restarts describes a search from many starts.
+type Restarts struct {
+	Starts []Start
+	// Unseen estimates the chance that one more start would find a new root.
+	Unseen float64
+}
+
+// Start is where one restart began.
+type Start struct {
+	X []float64
+	// Root is the position in Result.Roots of the root that it led to, or -1.
+	Root int
 }
 
 // Mean is the estimated mean of an output.

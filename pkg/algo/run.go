@@ -37,6 +37,17 @@ func (r *run) sample(ctx context.Context, round []Request) ([]sample.Moments, er
 	return moments, nil
 }
 
+// sampleUntil samples x on a fresh stream until the rule holds, within the
+// budget, of which some must be left. It counts as one round.
+func (r *run) sampleUntil(ctx context.Context, x []float64, rule Rule) (m sample.Moments, size int64, err error) {
+	rule.Max = min(rule.Max, r.left())
+	rule.Min = min(rule.Min, rule.Max)
+	m, size, err = r.sampler.SampleUntil(ctx, x, r.freshStream(), rule)
+	r.used += size
+	r.rounds++
+	return m, size, err
+}
+
 // record adds the totals to a step and appends it to the trace.
 func (r *run) record(step Step) error {
 	step.Used, step.Rounds = r.used, r.rounds
