@@ -68,17 +68,21 @@ func printStudy(w io.Writer, s *protocol.Study, address string) error {
 	fmt.Fprintf(table, "%s: %s\n", s.Name, headline(s))
 	for i, root := range s.Roots {
 		fmt.Fprintln(table)
-		if len(s.Roots) > 1 {
-			fmt.Fprintf(table, "root %d\n", i+1)
+		if root.Share != nil {
+			fmt.Fprintf(table, "root %d, reached from %.0f%% of the starts\n", i+1, 100**root.Share)
 		}
 		printRoot(table, s, &root)
+	}
+	if r := s.Restarts; r != nil && len(s.Roots) > 0 {
+		fmt.Fprintf(table, "\nAfter %s, the chance that one more finds a new root is about %.2g%%.\n",
+			counted(int64(len(r.Starts)), "start"), 100*r.Unseen)
 	}
 	if s.Closest != nil {
 		printClosest(table, s)
 	}
 	if e := s.Estimate; e != nil {
 		fmt.Fprintln(table, "\nestimate so far")
-		printIntervals(table, s, e.X, e.Low, e.High)
+		printIntervals(table, s, &protocol.Root{X: e.X, Low: e.Low, High: e.High})
 	}
 	fmt.Fprintf(table, "\n%s\n", effort(s))
 	for _, warning := range s.Warnings {
@@ -108,7 +112,7 @@ func headline(s *protocol.Study) string {
 }
 
 func printRoot(w io.Writer, s *protocol.Study, root *protocol.Root) {
-	printIntervals(w, s, root.X, root.Low, root.High)
+	printIntervals(w, s, root)
 	z := distuv.UnitNormal.Quantile(0.5 + s.Confidence/2)
 	for _, name := range slices.Sorted(maps.Keys(root.Observed)) {
 		mean := root.Observed[name]
@@ -116,15 +120,17 @@ func printRoot(w io.Writer, s *protocol.Study, root *protocol.Root) {
 	}
 }
 
-func printIntervals(w io.Writer, s *protocol.Study, x, low, high []protocol.Float) {
+func printIntervals(w io.Writer, s *protocol.Study, root *protocol.Root) {
 	for i, name := range s.Variables {
-		halfWidth := float64(high[i]-low[i]) / 2
-		interval := "no interval"
+		low, high := float64(root.Low[i]), float64(root.High[i])
+		halfWidth, interval := (high-low)/2, "no interval"
 		if finite(halfWidth) {
-			interval = fmt.Sprintf("%.6g%%: %s to %s", 100*s.Confidence,
-				supportedDigits(float64(low[i]), halfWidth), supportedDigits(float64(high[i]), halfWidth))
+			interval = fmt.Sprintf("%.6g%%: %s to %s", 100*s.Confidence, supportedDigits(low, halfWidth), supportedDigits(high, halfWidth))
 		}
-		fmt.Fprintf(w, "  %s\t%s\t  (%s)\n", name, plusMinus(float64(x[i]), halfWidth), interval)
+		if whole, ok := root.Integers[name]; ok {
+			interval += fmt.Sprintf("; nearest whole numbers %.0f and %.0f", whole[0], whole[1])
+		}
+		fmt.Fprintf(w, "  %s\t%s\t  (%s)\n", name, plusMinus(float64(root.X[i]), halfWidth), interval)
 	}
 }
 

@@ -1,7 +1,9 @@
 package study
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
@@ -23,6 +25,9 @@ func problemOf(study *store.Study, leg store.Leg) algo.Problem {
 	}
 	for _, t := range spec.Targets {
 		p.Targets = append(p.Targets, t.Value)
+	}
+	if i := slices.Index(spec.Observe, cmp.Or(spec.Minimize, spec.Maximize)); i >= 0 {
+		p.Rank = &algo.Rank{Observed: i, Descending: spec.Maximize != ""}
 	}
 	least := algo.MinBudget(algo.Config(spec.Solver), len(spec.Variables))
 	for _, total := range study.Budgets[leg.Instalment:] {
@@ -48,6 +53,26 @@ func publicRoot(spec *protocol.Spec, root algo.Root) protocol.Root {
 	}
 	for i, mean := range root.Observed {
 		public.Observed[spec.Observe[i]] = protocol.Mean{Mean: protocol.Float(mean.Value), StdError: protocol.Float(mean.StdError)}
+	}
+	for i, v := range spec.Variables {
+		if v.Integer {
+			if public.Integers == nil {
+				public.Integers = map[string][2]float64{}
+			}
+			below := min(math.Floor(root.X[i]), valueOr(v.Max, math.Inf(1))-1)
+			public.Integers[v.Name] = [2]float64{below, below + 1}
+		}
+	}
+	return public
+}
+
+func publicRestarts(restarts *algo.Restarts) *protocol.Restarts {
+	public := &protocol.Restarts{Unseen: protocol.Float(restarts.Unseen), Starts: make([]protocol.Start, len(restarts.Starts))}
+	for i, start := range restarts.Starts {
+		public.Starts[i].X = floats(start.X)
+		if start.Root >= 0 {
+			public.Starts[i].Root = &start.Root
+		}
 	}
 	return public
 }

@@ -82,7 +82,14 @@ func (r *Run) conclude(p *protocol.Progress, result algo.Result) {
 	p.Stop, p.Estimate, p.Rounds = new(string(result.Stop)), nil, leg.Rounds+result.Rounds
 	p.Warnings = append(r.warnings(p.Replications), result.Warnings...)
 	for _, root := range result.Roots {
-		p.Roots = append(p.Roots, publicRoot(&r.study.Spec, root))
+		public := publicRoot(&r.study.Spec, root)
+		if result.Restarts != nil {
+			public.Share = &root.Share
+		}
+		p.Roots = append(p.Roots, public)
+	}
+	if result.Restarts != nil {
+		p.Restarts = publicRestarts(result.Restarts)
 	}
 	if c := result.Closest; c != nil {
 		p.Closest = &protocol.Closest{X: floats(c.X), Residual: floats(c.Residual), Reason: c.Reason}

@@ -15,6 +15,8 @@ func (d *decoder) study(root *node, file *File) {
 		{"variables", func(f field) { spec.Variables = d.variables(f) }},
 		{"targets", func(f field) { spec.Targets = d.targets(f) }},
 		{"observe", func(f field) { spec.Observe = d.observe(f) }},
+		{"minimize", d.text(&spec.Minimize)},
+		{"maximize", d.text(&spec.Maximize)},
 		{"params", func(f field) { spec.Params = d.params(f) }},
 		{"solver", func(f field) { d.solver(f, &spec.Solver) }},
 		{"budget", integer(d, &spec.Budget)},

@@ -39,7 +39,11 @@ func TestOneMistakeGivesOneLine(t *testing.T) {
 	const python, start = "python: model.py:simulate", "start: 1"
 	for _, c := range []struct{ old, new, want string }{
 		{"", "budgte: 5", `:4: unknown key "budgte"; did you mean "budget"?`},
-		{"", "minimize: cost", `:4: unknown key "minimize"; the nearest known key is`},
+		{"", "minimize: cost", `:4: minimize: "cost" is not an observed output; list it under observe`},
+		{"", "observe: [cost]\nmaximize: cots", `:5: maximize: "cots" is not an observed output; did you mean "cost"?`},
+		{"", "minimize: wait", `"wait" is a target`},
+		{"", "observe: [a]\nminimize: a\nmaximize: a", "keep either minimize or maximize"},
+		{"", "precision: 3", `:4: unknown key "precision"; the nearest known key is`},
 		{"variables", "vaariables", `:2: unknown key "vaariables"; did you mean "variables"?`},
 		{"value", "valeu", `:3: target "wait": unknown key "valeu"; did you mean "value"?`},
 		{start, "min: 0, maximum: 3", `:2: variable "rate": unknown key "maximum"; did you mean "max"?`},

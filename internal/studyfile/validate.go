@@ -41,6 +41,7 @@ func checkSpec(spec *protocol.Spec) faults {
 	f.checkName("simulator/name", "the simulator", spec.Simulator)
 	f.checkVariables(spec.Variables)
 	f.checkOutputs(spec)
+	f.checkRanking(spec)
 	if err := checkParams(spec.Params); err != nil {
 		f.add("params", "params %v", err)
 	}

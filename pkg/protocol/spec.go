@@ -15,6 +15,9 @@ type Spec struct {
 	Variables []Variable `json:"variables"`
 	Targets   []Target   `json:"targets"`
 	Observe   []string   `json:"observe,omitempty"`
+	// Minimize or Maximize names the observed output that ranks several roots.
+	Minimize string `json:"minimize,omitempty"`
+	Maximize string `json:"maximize,omitempty"`
 	// Params is a JSON object that reaches the simulator unchanged.
 	Params      json.RawMessage `json:"params,omitempty"`
 	Solver      Solver          `json:"solver"`

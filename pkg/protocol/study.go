@@ -49,6 +49,8 @@ type Progress struct {
 	Roots []Root  `json:"roots"`
 	// Closest is set when the study finished without a root.
 	Closest *Closest `json:"closest,omitempty"`
+	// Restarts is set by a solver that searched from many starts.
+	Restarts *Restarts `json:"restarts,omitempty"`
 	// Estimate is the best guess of a study that has not finished.
 	Estimate     *Estimate    `json:"estimate,omitempty"`
 	Replications Replications `json:"replications"`
@@ -70,6 +72,24 @@ type Root struct {
 	// Residual is each target's sample mean minus its value, measured near X.
 	Residual []Float         `json:"residual"`
 	Observed map[string]Mean `json:"observed"`
+	// Integers holds, by name, the whole numbers on either side of each integer variable.
+	Integers map[string][2]float64 `json:"integers,omitempty"`
+	// Share is the part of the starts that led here, where there are Restarts.
+	Share *float64 `json:"share,omitempty"`
+}
+
+// Restarts describes a search from many starts.
+type Restarts struct {
+	Starts []Start `json:"starts"`
+	// Unseen estimates the chance that one more start would find a new root.
+	Unseen Float `json:"unseen"`
+}
+
+// Start is where one restart began.
+type Start struct {
+	X []Float `json:"x"`
+	// Root is the position among the study's roots of the one that it led to, or nil.
+	Root *int `json:"root"`
 }
 
 // Mean is the estimated mean of an output.

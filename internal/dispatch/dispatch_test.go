@@ -1,0 +1,180 @@
+package dispatch
+
+import (
+	"log/slog"
+	"math"
+	"testing"
+
+	"github.com/google/uuid"
+
+	"github.com/zeroin/zeroin/internal/broker"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/sample"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+// desk drives a dispatcher's books by hand, with no loops running.
+type desk struct {
+	*testing.T
+	*Dispatcher
+}
+
+func newDesk(t *testing.T) desk {
+	b, err := broker.StartPrivate()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(b.Close)
+	return desk{t, New(b, nil, store.Lease{Epoch: 1}, slog.New(slog.DiscardHandler))}
+}
+
+func (d desk) beat(pool protocol.Pool, worker string, slots int, simulators []string, running ...string) {
+	var queues []string
+	for _, simulator := range simulators {
+		queues = append(queues, protocol.Queue(simulator))
+	}
+	d.hear(pool, &protocol.Heartbeat{Worker: worker, Slots: slots, Simulators: simulators, Running: running}, queues)
+}
+
+func (d desk) open(tenant uuid.UUID, simulator string) *Job {
+	spec := protocol.Spec{Simulator: simulator, Targets: make([]protocol.Target, 1)}
+	job, err := d.Open(&store.Study{ID: uuid.New(), Tenant: tenant, Spec: spec, TicketKey: []byte("key")}, func(Delivery) {})
+	if err != nil {
+		d.Fatal(err)
+	}
+	return job
+}
+
+func demand(job *Job, stream uint64, n int64, ahead bool) *Demand {
+	x, span := []float64{1}, sample.Range{End: n}
+	wanted := &Demand{X: x, Stream: stream, Series: sample.SeriesAt(x, stream), Span: span, Ahead: ahead}
+	job.Submit(wanted, []sample.Range{span})
+	return wanted
+}
+
+func resultOf(batch protocol.Batch, secondsEach float64) *arrival {
+	var tiles []sample.Node
+	for _, tile := range batch.Range.Tiles() {
+		tiles = append(tiles, sample.Node{Range: tile})
+	}
+	return &arrival{Result: protocol.Result{
+		Ticket: batch.Ticket, X: batch.X, Stream: batch.Stream, Done: batch.Range,
+		Moments: sample.Encode(tiles), Seconds: secondsEach * float64(batch.Range.Len()),
+	}}
+}
+
+func (d desk) finish(batch protocol.Batch, secondsEach float64) {
+	a := resultOf(batch, secondsEach)
+	if err := d.accept(d.flights[batch.Ticket].pool.name, a); err != nil {
+		d.Fatal(err)
+	}
+	d.land([]*arrival{a})
+}
+
+var oneSimulator = []string{"a"}
+
+func TestBatchesFollowMeasuredCost(t *testing.T) {
+	for _, c := range []struct {
+		each         float64
+		replications int64
+		least, most  int64
+	}{
+		{3600, 100, 1, 1},
+		{0.02, 10_000, 1, 2},
+		{1e-6, 1e8, 100_000, 250_000},
+		// A short round still spreads over all eight slots.
+		{1e-3, 160, 2, 20},
+	} {
+		d := newDesk(t)
+		d.beat(protocol.SharedPool, "w", 8, oneSimulator)
+		demand(d.open(uuid.New(), "a"), 1, c.replications, false)
+		var largest, total int64
+		for batches := d.plan(); len(batches) > 0; batches = d.plan() {
+			if len(batches) > 16 {
+				t.Fatalf("%d batches are out for 8 slots", len(batches))
+			}
+			for _, out := range batches {
+				largest, total = max(largest, out.batch.Range.Len()), total+out.batch.Range.Len()
+				d.finish(out.batch, c.each)
+			}
+		}
+		if total != c.replications || largest < c.least || largest > c.most {
+			t.Errorf("at %g s each, issued %d of %d in batches of up to %d", c.each, total, c.replications, largest)
+		}
+	}
+}
+
+func TestLookAheadTakesOnlyIdleSlots(t *testing.T) {
+	d := newDesk(t)
+	d.beat(protocol.SharedPool, "w", 4, oneSimulator)
+	job := d.open(uuid.New(), "a")
+	ahead := demand(job, 1, 10, true)
+	demand(job, 2, 3, false)
+	var streams []uint64
+	for _, out := range d.plan() {
+		streams = append(streams, out.batch.Stream)
+	}
+	if len(streams) != 4 || streams[2] != 2 || streams[3] != 1 {
+		t.Errorf("issued streams %v", streams)
+	}
+	if unissued := ahead.Withdraw(); unissued != 9 || len(d.flights) != 3 {
+		t.Errorf("withdrawing left %d unissued and %d flights", unissued, len(d.flights))
+	}
+}
+
+func TestWorkersOfSeveralSimulatorsAreNotFilledTwice(t *testing.T) {
+	d := newDesk(t)
+	d.beat(protocol.SharedPool, "both", 4, []string{"a", "b"})
+	d.beat(protocol.SharedPool, "apart", 2, []string{"c"})
+	for _, simulator := range []string{"a", "b", "c", "nobody offers this"} {
+		demand(d.open(uuid.New(), simulator), 1, 100, false)
+	}
+	issued := map[string]int{}
+	for _, out := range d.plan() {
+		issued[out.subject]++
+	}
+	for _, simulator := range []string{"a", "b", "c"} {
+		if n := issued[protocol.SharedPool.Batches(protocol.Queue(simulator))]; n != 2 || len(issued) != 3 {
+			t.Errorf("issued %v", issued)
+		}
+	}
+}
+
+func TestListedBatchStaysAndUnlistedOneIsIssuedAgain(t *testing.T) {
+	d := newDesk(t)
+	d.beat(protocol.SharedPool, "w", 2, oneSimulator)
+	demand(d.open(uuid.New(), "a"), 1, 2, false)
+	first := d.plan()
+	var again []outgoing
+	for range 2 * queueTicks {
+		d.tick()
+		d.beat(protocol.SharedPool, "w", 2, oneSimulator, first[0].batch.Ticket)
+		again = append(again, d.plan()...)
+	}
+	if len(again) != 1 || again[0].batch.Range != first[1].batch.Range || again[0].batch.Suspect {
+		t.Errorf("issued again: %+v", again)
+	}
+}
+
+func TestResultsOfTheWrongShapeOrPoolAreRefused(t *testing.T) {
+	for name, spoil := range map[string]func(a *arrival, pool *protocol.Pool){
+		"pool":    func(_ *arrival, pool *protocol.Pool) { *pool = "another" },
+		"ticket":  func(a *arrival, _ *protocol.Pool) { a.Ticket = a.Ticket[:len(a.Ticket)-4] + "AAAA" },
+		"point":   func(a *arrival, _ *protocol.Pool) { a.X = []float64{2} },
+		"stream":  func(a *arrival, _ *protocol.Pool) { a.Stream++ },
+		"range":   func(a *arrival, _ *protocol.Pool) { a.Done.End = math.MaxInt64 },
+		"reverse": func(a *arrival, _ *protocol.Pool) { a.Done.End = -1 },
+		"moments": func(a *arrival, _ *protocol.Pool) { a.Moments = []byte{1, 2, 3} },
+		"time":    func(a *arrival, _ *protocol.Pool) { a.Seconds = -1 },
+	} {
+		d, pool := newDesk(t), protocol.SharedPool
+		d.beat(pool, "w", 1, oneSimulator)
+		demand(d.open(uuid.New(), "a"), 1, 5, false)
+		batch := d.plan()[0].batch
+		a := resultOf(batch, 1)
+		if spoil(a, &pool); d.accept(pool, a) == nil {
+			t.Errorf("accepted a wrong %s", name)
+		}
+		d.finish(batch, 1)
+	}
+}
