@@ -1,0 +1,160 @@
+package algo
+
+import (
+	"context"
+	"slices"
+
+	"github.com/zeroin/zeroin/pkg/sample"
+)
+
+// scout lends auto's probes, trust region and evidence to a solver with an
+// iteration of its own. It finds the slopes that the papers take as given, and
+// judges the solver's point. Keep one for the whole study: each call builds on
+// all that it has seen, is charged to the run, and records its rounds as steps.
+type scout struct {
+	*auto
+	// restarts counts the searches given up in the instalment that ends at budget.
+	restarts int
+	budget   int64
+}
+
+func newScout(p Problem) *scout { return &scout{auto: newAuto(p, nil).(*auto)} }
+
+// bearing is the shape of the mean at a point where its slopes stand out from noise.
+type bearing struct {
+	// x is the best point seen, and residual the targets' mean there.
+	x, residual []float64
+	// slopes[k][i] is the effect of variable i on target k.
+	slopes matrix
+	// newton is minus the inverse of slopes, so x + newton.times(residual) is a
+	// Newton step, and -newton.times(mean - target) rises in x at unit rate.
+	newton matrix
+	// h is a distance over which each variable has a clear and nearly straight effect.
+	h []float64
+	// noise is each target's variance in one replication, and spread the
+	// standard error that this gives each variable. Both are 0 without noise.
+	noise, spread []float64
+}
+
+// bearing returns the shape of the mean at the best point so far, or nil if
+// the slopes there are lost in noise.
+func (s *scout) bearing() *bearing {
+	e, d := s.search.estimate, len(s.problem.Variables)
+	if !s.search.steering() && !e.usable() {
+		return nil
+	}
+	b := &bearing{
+		x: slices.Clone(e.anchor.x), residual: slices.Clone(e.anchor.mean[:d]), slopes: newMatrix(d, d), newton: newMatrix(d, d),
+		h: make([]float64, d), noise: slices.Clone(e.noise[:d]), spread: slices.Clone(e.spread[:d]),
+	}
+	for i, c := range e.columns {
+		b.h[i] = c.h
+		copy(b.newton[i], e.newton[i])
+		for k := range d {
+			b.slopes[k][i] = c.slope[k]
+		}
+	}
+	return b
+}
+
+// orient widens probes and moves from the start, out of a flat region if need
+// be, until the slopes stand out. That may be far from the root. It spends at
+// most limit replications, mostly far fewer, and returns nil if it found no
+// slopes: call it again with more, or end with verdict(nil).
+func (s *scout) orient(ctx context.Context, r *run, limit int64) (*bearing, error) {
+	return s.explore(ctx, r, limit, func() bool { return s.search.steering() })
+}
+
+// approach is like orient, but goes on until the Newton step lands within the
+// probes, so that the slopes hold at the root too. If the limit comes first, it
+// returns what orient would.
+func (s *scout) approach(ctx context.Context, r *run, limit int64) (*bearing, error) {
+	return s.explore(ctx, r, limit, func() bool { return s.search.steering() && s.search.estimate.usable() })
+}
+
+func (s *scout) explore(ctx context.Context, r *run, limit int64, arrived func() bool) (*bearing, error) {
+	end := r.used + min(limit, r.left())
+	if s.size == 0 {
+		s.size = firstRound(len(s.problem.Variables), r.left())
+	}
+	for rounds := 1; !arrived() && r.used < end && s.persists(r); rounds++ {
+		wanted := max(s.size, float64(min(int64(s.problem.Parallelism), r.budget/16)))
+		step, err := s.look(ctx, r, s.search.split(fitRound(wanted, end-r.used, leastRound(len(s.problem.Variables)))))
+		if err != nil {
+			return nil, err
+		}
+		if err := r.record(step); err != nil {
+			return nil, err
+		}
+		s.resize(r, rounds)
+		s.search.move(min(12*s.size, float64(r.budget)), float64(r.budget))
+	}
+	return s.bearing(), nil
+}
+
+// persists restarts a stalled search elsewhere, and reports false once that has
+// been done often enough in this instalment.
+func (s *scout) persists(r *run) bool {
+	if s.budget != r.budget {
+		s.budget, s.restarts = r.budget, 0
+	}
+	if !s.search.stalled() {
+		return true
+	}
+	if s.restarts++; s.restarts > mostRestarts && s.hasSeenEffect() {
+		return false
+	}
+	s.restart()
+	return true
+}
+
+// look runs a stencil and weighs what it shows. It returns the step to record.
+func (s *scout) look(ctx context.Context, r *run, plan stencil) (Step, error) {
+	v, err := s.surveyor.survey(ctx, r, plan)
+	if err != nil {
+		return Step{}, err
+	}
+	return s.weigh(plan, v), nil
+}
+
+// lookAround is look for a centre that the solver has sampled itself. It runs
+// only the probes, and no round at all if the plan has none.
+func (s *scout) lookAround(ctx context.Context, r *run, plan stencil, centre sample.Moments) (Step, error) {
+	probes, aside := plan, *r
+	probes.centreSize, aside.sampler = 0, knownCentre{r.sampler, centre}
+	v, err := s.surveyor.survey(ctx, &aside, probes)
+	if err != nil {
+		return Step{}, err
+	}
+	if plan.probeSize > 0 {
+		r.used, r.rounds, r.lastStream = aside.used, aside.rounds, aside.lastStream
+	}
+	if v != nil {
+		v.centreSize = plan.centreSize
+	}
+	return s.weigh(plan, v), nil
+}
+
+func (s *scout) weigh(plan stencil, v *survey) Step {
+	s.search.absorb(v)
+	step := Step{X: plan.x, SampleSize: plan.centreSize}
+	if v != nil {
+		step.Residual = v.mean[:len(v.x)]
+		s.judge(v)
+	}
+	return step
+}
+
+// knownCentre answers the first request of a survey from moments already in hand.
+type knownCentre struct {
+	Sampler
+	centre sample.Moments
+}
+
+func (k knownCentre) Sample(ctx context.Context, round []Request) ([]sample.Moments, error) {
+	if len(round) == 1 {
+		return []sample.Moments{k.centre}, nil
+	}
+	probes, err := k.Sampler.Sample(ctx, round[1:])
+	return append([]sample.Moments{k.centre}, probes...), err
+}
