@@ -80,7 +80,7 @@ func TestBatchesFollowMeasuredCost(t *testing.T) {
 		least, most  int64
 	}{
 		{3600, 100, 1, 1},
-		{0.02, 10_000, 1, 2},
+		{0.02, 400, 1, 1},
 		{1e-6, 1e8, 100_000, 250_000},
 		// A short round still spreads over all eight slots.
 		{1e-3, 160, 2, 20},
