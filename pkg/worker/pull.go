@@ -27,6 +27,8 @@ type queue struct {
 	pulls  []pull
 	asked  int
 	serial int
+	// startUp is the longest that the simulator has taken to get ready.
+	startUp time.Duration
 }
 
 type pull struct {
@@ -113,7 +115,7 @@ func (w *worker) onPulled(ctx context.Context, q *queue, msg *nats.Msg) {
 		_ = msg.Nak()
 	default:
 		_ = msg.Ack()
-		w.start(ctx, q.offer, &batch)
+		w.start(ctx, q, &batch)
 	}
 }
 

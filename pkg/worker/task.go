@@ -12,6 +12,7 @@ import (
 
 // task is a batch that holds a slot.
 type task struct {
+	queue  *queue
 	cancel context.CancelFunc
 	// waiting is true until a suspect's turn comes.
 	waiting bool
@@ -23,20 +24,32 @@ type answer struct {
 	sent time.Time
 }
 
-func (w *worker) start(ctx context.Context, offer Offer, batch *protocol.Batch) {
+// longestGrace bounds how long a cancelled batch may go on.
+const longestGrace = 10 * time.Second
+
+// abandon ends a cancelled task. Ending it kills its interpreter, so it first
+// gets as long to finish as a new one would take to start.
+func (t *task) abandon() {
+	time.AfterFunc(min(t.queue.startUp, longestGrace), t.cancel)
+}
+
+func (w *worker) start(ctx context.Context, q *queue, batch *protocol.Batch) {
 	ctx, cancel := context.WithCancel(ctx)
-	t := &task{cancel: cancel, waiting: batch.Suspect}
+	t := &task{queue: q, cancel: cancel, waiting: batch.Suspect}
 	w.held[batch.Ticket] = t
 	go func() {
 		defer cancel()
 		if batch.Suspect {
 			defer w.awaitTurn(ctx, t)()
 		}
-		data, err := json.Marshal(w.run(ctx, offer, batch))
+		began := time.Now()
+		result := w.run(ctx, q.offer, batch)
+		startUp := time.Since(began) - time.Duration(result.Seconds*float64(time.Second))
+		data, err := json.Marshal(result)
 		if err != nil {
 			w.Log.Error("cannot encode a result", "error", err)
 		}
-		w.finish(batch.Ticket, data)
+		w.finish(batch.Ticket, data, startUp)
 	}()
 }
 
@@ -82,9 +95,12 @@ func (w *worker) run(ctx context.Context, offer Offer, batch *protocol.Batch) pr
 	return result
 }
 
-func (w *worker) finish(ticket string, result []byte) {
+func (w *worker) finish(ticket string, result []byte, startUp time.Duration) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if t := w.held[ticket]; t != nil {
+		t.queue.startUp = max(t.queue.startUp, startUp)
+	}
 	delete(w.held, ticket)
 	if _, cancelled := w.cancelled[ticket]; !cancelled && result != nil {
 		w.unconfirmed[ticket] = &answer{data: result}

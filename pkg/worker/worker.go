@@ -182,7 +182,7 @@ func (w *worker) onNotice(msg *nats.Msg) {
 	for _, ticket := range notice.Cancelled {
 		w.cancelled[ticket] = time.Now()
 		if task := w.held[ticket]; task != nil {
-			task.cancel()
+			task.abandon()
 		}
 	}
 	if notice.Ready {
