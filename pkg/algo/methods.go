@@ -19,6 +19,8 @@ type method struct {
 // methods lists the solvers, the default first.
 var methods = []method{
 	{name: "auto", minBudget: leastRound, start: newAuto},
+	{name: "darts", options: dartsOptions, minBudget: leastRound, start: newDarts},
+	{name: "scsr", options: scsrOptions, minBudget: leastRound, start: newSCSR},
 }
 
 func findMethod(name string) (method, bool) {
