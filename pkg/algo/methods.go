@@ -21,6 +21,8 @@ var methods = []method{
 	{name: "auto", minBudget: leastRound, start: newAuto},
 	{name: "darts", options: dartsOptions, minBudget: leastRound, start: newDarts},
 	{name: "scsr", options: scsrOptions, minBudget: leastRound, start: newSCSR},
+	{name: "ra", options: raOptions, minBudget: leastRound, start: newRA},
+	{name: "sa", options: saOptions, minBudget: leastRound, start: newSA},
 }
 
 func findMethod(name string) (method, bool) {

@@ -1,0 +1,257 @@
+package algo
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const (
+	// plannedIterations sizes the first sample. Fewer iterations would leave the
+	// variance rough, and each further one adds the bias of a small sample.
+	plannedIterations = 14
+	// leastIterations are needed before the variance may end a study.
+	leastIterations = 12
+	// usualVisits is the cost of an iteration, in samples, until some are counted.
+	usualVisits = 3
+	// mostMisses is how many iterations in a row may fail before the frame is doubted.
+	mostMisses = 2
+	// mostChecks bounds the times that an instalment pauses to survey its point.
+	mostChecks = 8
+	// mostIterations bounds the iterations between two such checks.
+	mostIterations = 2000
+)
+
+var raOptions = []option{
+	countOption("first_sample", 1, 1e9),
+	numberOption("sample_growth", "a number above 1", func(v float64) bool { return v > 1 }),
+	numberOption("step_growth", "a number of at least 1", func(v float64) bool { return v >= 1 }),
+	positiveOption("epsilon"),
+	positiveOption("eta"),
+	choiceOption("eta_rule", "noise", "image"),
+}
+
+// ra is the Bounding RA algorithm of Pasupathy and Schmeiser, "Retrospective
+// approximation algorithms for the multidimensional stochastic root-finding problem".
+type ra struct {
+	problem Problem
+	scout   *scout
+	frame   *frame
+	// firstSample, sampleGrowth and stepGrowth are the paper's m1, c1 and c2.
+	firstSample, sampleGrowth, stepGrowth float64
+	// epsilon and eta are in units of a retrospective solution's usual error.
+	epsilon, eta float64
+	// x is where the next iteration starts, and size its sample size.
+	x       []float64
+	size    float64
+	average retrospect
+	// visits counts the samples that the averaged iterations took.
+	visits int
+	result Result
+	// observe, if not nil, sees each iteration's path when it ends.
+	observe func(p *samplePath, solved bool)
+}
+
+func newRA(p Problem, options map[string]any) solver {
+	s := &ra{
+		problem: p, scout: newScout(p), firstSample: optionOr(options, "first_sample", 0.0),
+		sampleGrowth: optionOr(options, "sample_growth", 1.1), stepGrowth: optionOr(options, "step_growth", 2.0),
+		epsilon: optionOr(options, "epsilon", 4.0), eta: optionOr(options, "eta", 0.25),
+	}
+	if optionOr(options, "eta_rule", "noise") == "image" {
+		s.eta = 0
+	}
+	return s
+}
+
+func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
+	d := len(s.problem.Variables)
+	end := r.budget - confirmCost(d, r.left())
+	for checks := 1; s.result.Stop != StopTolerance && r.left() > 0; checks++ {
+		f, guess, err := findFrame(ctx, r, s.scout, end-r.used)
+		if err != nil {
+			return Result{}, err
+		}
+		if f == nil && r.used < end {
+			s.result = s.scout.verdict(nil)
+			break
+		}
+		if len(s.result.Roots) == 0 {
+			s.x, s.average, s.visits = guess, retrospect{}, 0
+		}
+		paused := false
+		if f != nil {
+			s.frame = f
+			if paused, err = s.iterateUntil(ctx, r, end); err != nil {
+				return Result{}, err
+			}
+		}
+		limit := r.left()
+		if paused && checks < mostChecks {
+			limit = confirmCost(d, r.used)
+		}
+		if err := s.check(ctx, r, limit); err != nil || checks == mostChecks {
+			return s.result, err
+		}
+	}
+	return s.result, nil
+}
+
+// iterateUntil runs iterations until end replications are used. It pauses
+// sooner if the tolerance seems met, or if iterations keep failing.
+func (s *ra) iterateUntil(ctx context.Context, r *run, end int64) (paused bool, err error) {
+	s.planSize(float64(end - r.used))
+	for k, misses := 0, 0; k < mostIterations && misses < mostMisses; k++ {
+		size := min(math.Ceil(s.size), math.Floor(float64(end-r.used)/s.meanVisits()))
+		if size < max(s.size/3, 1) {
+			return false, nil
+		}
+		progress, err := s.iterate(ctx, r, int64(size), end)
+		if err != nil || s.meetsTolerance() {
+			return true, err
+		}
+		if misses++; progress {
+			misses = 0
+		}
+		if !s.scout.surveyor.silent() {
+			s.size *= s.sampleGrowth
+		}
+	}
+	return true, nil
+}
+
+// planSize sets the sample size so that the planned iterations use what is
+// available, or what the tolerance needs.
+func (s *ra) planSize(available float64) {
+	switch {
+	case s.scout.surveyor.silent():
+		s.size = max(s.firstSample, 1)
+	case s.firstSample > 0:
+		s.size = max(s.size, s.firstSample)
+	default:
+		weight := min(available/s.meanVisits(), s.frame.sizeForTolerance(s.problem))
+		// The cap keeps a fast growth from starting on samples too small to be of use.
+		sum := min((math.Pow(s.sampleGrowth, plannedIterations)-1)/(s.sampleGrowth-1), 100)
+		s.size = max(s.size, weight/sum, 1)
+	}
+}
+
+func (s *ra) meanVisits() float64 {
+	return float64(usualVisits+s.visits) / float64(1+s.average.count)
+}
+
+// iterate is Steps 1 to 6 of the listing. It reports whether it made progress.
+func (s *ra) iterate(ctx context.Context, r *run, size, end int64) (progress bool, err error) {
+	path := &samplePath{
+		problem: s.problem, frame: s.frame, run: r, stream: r.freshStream(), size: size,
+		stepGrowth: s.stepGrowth, visitsLeft: 24 + 4*len(s.x), end: end + (r.budget-end)/3,
+	}
+	start, err := path.visit(ctx, s.x)
+	if err != nil {
+		return false, ignorePathEnd(err)
+	}
+	unit, distant := s.errorUnit(start, size)
+	path.radius, path.eta = s.epsilon/2*unit, s.eta*unit
+	err = path.solve(ctx, start)
+	if ignorePathEnd(err) != nil {
+		return false, err
+	}
+	if s.observe != nil {
+		s.observe(path, err == nil)
+	}
+	solution, gap := path.project()
+	switch {
+	case distant:
+		s.x, progress = solution, err == nil && unit > 0 && s.movedFrom(start.x, solution)
+	case err == nil || norm(gap) <= 3*unit && r.used+size <= path.end:
+		// Leaving out the paths whose root a bound just hides would bias the average.
+		s.average.add(solution, float64(start.moments.N))
+		s.x, s.visits, progress = s.average.mean, s.visits+len(path.visited), err == nil || norm(gap) <= unit
+	}
+	step := Step{X: solution, SampleSize: size * int64(len(path.visited)), Residual: path.residual(), Estimate: s.x}
+	if root := s.root(); root != nil {
+		step.Low, step.High = root.Low, root.High
+	}
+	return progress, r.record(step)
+}
+
+// errorUnit is the distance, in the frame, at which this iteration should expect
+// its root. Mostly noise sets it, as in section 7 of the paper. A first start may
+// be distant instead: it is solved coarsely, and kept out of the average.
+func (s *ra) errorUnit(start vertex, size int64) (unit float64, distant bool) {
+	miss := norm(start.image)
+	if !s.scout.surveyor.silent() {
+		unit = math.Sqrt(float64(len(s.x)) / float64(size))
+	}
+	if unit == 0 || s.average.count == 0 && miss > 4*unit {
+		return 0.6 * miss, true
+	}
+	if miss > 0 {
+		unit *= s.average.spread(s.frame, towardTarget(start.image))
+	}
+	return unit, false
+}
+
+// movedFrom reports whether two points differ by more than rounding could explain.
+func (s *ra) movedFrom(from, to []float64) bool {
+	for i, x := range to {
+		if math.Abs(x-from[i]) > max(1e-12*s.frame.h[i], 1e-15*math.Abs(x)) {
+			return true
+		}
+	}
+	return false
+}
+
+// root returns the average with its intervals, or nil until it has a variance.
+func (s *ra) root() *Root {
+	if s.average.count < 2 {
+		return nil
+	}
+	quantile := distuv.StudentsT{Sigma: 1, Nu: float64(s.average.count - 1)}.Quantile((1 + s.problem.Confidence) / 2)
+	root := &Root{X: slices.Clone(s.average.mean), StdError: s.average.stdError()}
+	for i, v := range s.problem.Variables {
+		half := quantile * root.StdError[i]
+		root.Low, root.High = append(root.Low, max(root.X[i]-half, v.Min)), append(root.High, min(root.X[i]+half, v.Max))
+	}
+	return root
+}
+
+// meetsTolerance is Step 7. The slopes and noise must agree with the scatter,
+// since stopping on the scatter alone favours the runs in which it is too small.
+func (s *ra) meetsTolerance() bool {
+	return s.average.count >= leastIterations && shortfall(s.root(), s.problem.Variables) <= 1 &&
+		s.average.weight >= s.frame.sizeForTolerance(s.problem)
+}
+
+// check has the scout judge the current point, and sets the result.
+func (s *ra) check(ctx context.Context, r *run, limit int64) (err error) {
+	if s.result, err = confirmPoint(ctx, r, s.scout, s.x, limit); err != nil {
+		return err
+	}
+	if len(s.result.Roots) == 0 || s.scout.surveyor.silent() {
+		return nil
+	}
+	if s.average.count < 5 {
+		s.result.Warnings = append(s.result.Warnings, "too few iterations ended to give a variance, so the intervals come from probes around the root: extend the study")
+		return nil
+	}
+	own, root := s.root(), &s.result.Roots[0]
+	root.StdError, root.Low, root.High = own.StdError, own.Low, own.High
+	s.result.Stop, s.result.Warnings = StopBudget, nil
+	if missed := shortfall(root, s.problem.Variables); s.meetsTolerance() || r.left() == 0 && missed <= 1 {
+		s.result.Stop = StopTolerance
+	} else if finite(missed) {
+		s.result.Warnings = []string{"the budget ran out before the tolerance was met: extend the study to narrow the intervals"}
+	}
+	return nil
+}
+
+func ignorePathEnd(err error) error {
+	if errors.Is(err, errPathEnds) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,141 @@
+package algo
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// frame is a pair of coordinate systems, for the variables and for the residual,
+// in which the measured Jacobian is the identity and one replication's noise is
+// 1 in every direction. Near where it was measured the mean then rises, and is
+// monotone, whatever its signs, units and rotation.
+type frame struct {
+	// whiten takes a residual into the frame. fromVariables takes a change of x
+	// into it, and toVariables back.
+	whiten, fromVariables, toVariables matrix
+	// h is the width of the probes that measured the slopes, and spread the
+	// standard error that one replication gives each variable.
+	h, spread []float64
+}
+
+// newFrame builds the frame of an estimate's slopes and noise.
+func newFrame(e *estimate) *frame {
+	d := len(e.columns)
+	factor := cholesky(frameCovariance(e))
+	f := &frame{whiten: invertLower(factor), spread: e.spread[:d]}
+	slopes := newMatrix(d, d)
+	for i, c := range e.columns {
+		f.h = append(f.h, c.h)
+		for k := range slopes {
+			slopes[k][i] = c.slope[k]
+		}
+	}
+	for i := range d {
+		f.fromVariables = append(f.fromVariables, combine(slopes, f.whiten[i]))
+		f.toVariables = append(f.toVariables, scaledBy(combine(factor, e.newton[i][:d]), -1))
+	}
+	return f
+}
+
+// frameCovariance pools the targets' covariance near an estimate. A quiet output
+// is lent a little noise, and correlations are weakened as far as they are in
+// doubt, so that no direction of the frame is stretched without limit.
+func frameCovariance(e *estimate) matrix {
+	d := len(e.columns)
+	cov, freedom, loudest := newMatrix(d, d), 0.0, 0.0
+	for _, v := range e.near {
+		for k := 0; k < d && v.centre.N > 1; k++ {
+			for l := range k + 1 {
+				cov[k][l] += float64(v.centre.N-1) * v.centre.Cov(k, l)
+			}
+		}
+		freedom += float64(v.centre.N - 1)
+	}
+	for k, scale := range e.scale {
+		loudest = max(loudest, e.noise[k]/square(scale))
+	}
+	if loudest == 0 {
+		loudest = 1
+	}
+	trust := freedom / (freedom + 2*float64(d)) * 0.99
+	sd := make([]float64, d)
+	for k, scale := range e.scale {
+		sd[k] = math.Sqrt(max(e.noise[k], 1e-3*loudest*square(scale)))
+		for l := range k {
+			cov[k][l] = trust * ratio(cov[k][l], math.Sqrt(cov[k][k])*math.Sqrt(cov[l][l])) * sd[k] * sd[l]
+		}
+	}
+	for k := range cov {
+		cov[k][k] = square(sd[k])
+	}
+	return cov
+}
+
+// newton returns the change of x that would cancel a residual.
+func (f *frame) newton(residual []float64) []float64 {
+	return scaledBy(f.toVariables.times(f.whiten.times(residual)), -1)
+}
+
+func (f *frame) distance(a, b []float64) float64 {
+	return norm(f.fromVariables.times(shifted(a, -1, b)))
+}
+
+// cholesky returns the lower triangular L with L L' = m. It reads m's lower triangle.
+func cholesky(m matrix) matrix {
+	factor := newMatrix(len(m), len(m))
+	for k, row := range factor {
+		for l := range k {
+			row[l] = (m[k][l] - dot(row[:l], factor[l])) / factor[l][l]
+		}
+		row[k] = math.Sqrt(max(m[k][k]-dot(row[:k], row), 1e-6*m[k][k]))
+	}
+	return factor
+}
+
+// invertLower inverts a lower triangular matrix, however its rows are scaled.
+func invertLower(m matrix) matrix {
+	inverse := newMatrix(len(m), len(m))
+	for k, row := range m {
+		inverse[k][k] = 1
+		for l := range k {
+			inverse[k] = shifted(inverse[k], -row[l], inverse[l])
+		}
+		inverse[k] = scaledBy(inverse[k], 1/row[k])
+	}
+	return inverse
+}
+
+// findFrame has the scout approach the root, within limit replications. It
+// returns the frame there and a first guess, or nil if the scout did not arrive.
+func findFrame(ctx context.Context, r *run, s *scout, limit int64) (*frame, []float64, error) {
+	if _, err := s.approach(ctx, r, limit); err != nil || !s.search.estimate.usable() {
+		return nil, nil, err
+	}
+	return newFrame(s.search.estimate), s.search.estimate.root(s.problem).X, nil
+}
+
+// sizeForTolerance is the number of replications at the root that would meet
+// every tolerance, by the frame's slopes and noise. It is infinite without one.
+func (f *frame) sizeForTolerance(p Problem) float64 {
+	quantile, size := distuv.UnitNormal.Quantile((1+p.Confidence)/2), math.Inf(-1)
+	for i, v := range p.Variables {
+		if v.Tolerance > 0 {
+			size = max(size, square(quantile*f.spread[i]/v.Tolerance))
+		}
+	}
+	return math.Abs(size)
+}
+
+// confirmPoint is confirm for a solver that may have no point yet. The scout's
+// search then goes on, and its own best point is judged.
+func confirmPoint(ctx context.Context, r *run, s *scout, x []float64, limit int64) (Result, error) {
+	if x != nil {
+		return s.confirm(ctx, r, x, limit)
+	}
+	if _, err := s.explore(ctx, r, limit, func() bool { return false }); err != nil {
+		return Result{}, err
+	}
+	return s.result(), nil
+}

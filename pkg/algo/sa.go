@@ -1,0 +1,145 @@
+package algo
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/zeroin/zeroin/pkg/sample"
+)
+
+// plannedSteps sets the default sample size, since each step is a round.
+const plannedSteps = 1000
+
+var saOptions = []option{
+	choiceOption("variant", saVariants...),
+	positiveOption("gain"),
+	countOption("sample_size", 1, 1e9),
+}
+
+// sa runs the stochastic approximation baselines, projected on the bounds.
+type sa struct {
+	problem   Problem
+	scout     *scout
+	variant   string
+	gain      float64
+	fixedSize int64
+	frame     *frame
+	recursion recursion
+	// x is the iterate, and average the iterates' mean.
+	x, average []float64
+	// size is the sample size of a point, and weight its sum over the steps.
+	size, weight float64
+	result       Result
+}
+
+func newSA(p Problem, options map[string]any) solver {
+	return &sa{
+		problem: p, scout: newScout(p), variant: optionOr(options, "variant", saVariants[0]),
+		gain: optionOr(options, "gain", 1.0), fixedSize: int64(optionOr(options, "sample_size", 0.0)),
+	}
+}
+
+func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
+	if s.result.Stop == StopTolerance || r.left() == 0 {
+		return s.result, nil
+	}
+	d := len(s.problem.Variables)
+	end := r.budget - confirmCost(d, r.left())
+	if s.frame == nil {
+		if s.frame, s.x, err = findFrame(ctx, r, s.scout, end-r.used); err != nil {
+			return Result{}, err
+		}
+		if s.frame == nil {
+			s.result, err = confirmPoint(ctx, r, s.scout, nil, r.left())
+			return s.result, err
+		}
+		s.recursion, s.average = newRecursion(s.variant, s.problem, s.frame), s.x
+	}
+	// The recursions have no stopping rule, so a tolerance is checked each time the work doubles.
+	for pause := 2 * s.frame.sizeForTolerance(s.problem); s.result.Stop != StopTolerance; pause *= 2 {
+		pause = max(pause, 2*float64(r.used))
+		if s.result, err = s.stretch(ctx, r, int64(min(pause, float64(end))), end); err != nil || pause >= float64(end) {
+			break
+		}
+	}
+	return s.result, err
+}
+
+// stretch takes steps until pause replications are used, and has the point judged.
+func (s *sa) stretch(ctx context.Context, r *run, pause, end int64) (Result, error) {
+	s.resize(pause - r.used)
+	for taken := 0; !s.scout.surveyor.silent() || taken < plannedSteps; taken++ {
+		points, streams := s.recursion.probes(s.x, int(s.weight/s.size))
+		if r.used+int64(s.size)*int64(len(points)) > pause {
+			break
+		}
+		if err := s.step(ctx, r, points, streams); err != nil {
+			return Result{}, err
+		}
+	}
+	limit := r.left()
+	if pause < end {
+		limit = confirmCost(len(s.x), r.used)
+	}
+	return s.scout.confirm(ctx, r, s.estimate(), limit)
+}
+
+// resize sets the sample size for a stretch of the given length. Steps are
+// counted in units of the current size, so that the gains stay right when it grows.
+func (s *sa) resize(length int64) {
+	switch {
+	case s.fixedSize > 0:
+		s.size = float64(s.fixedSize)
+	case s.scout.surveyor.silent():
+		s.size = 1
+	default:
+		s.size = max(s.size, math.Ceil(float64(length)/plannedSteps), float64(min(int64(s.problem.Parallelism), length/50)), 1)
+	}
+}
+
+// step samples the points as one round and moves x. It stays put if one of them gave no values.
+func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) error {
+	var round []Request
+	for n, x := range points {
+		if n == 0 || streams[n] != streams[n-1] {
+			r.freshStream()
+		}
+		round = append(round, Request{X: x, Stream: r.lastStream, Range: sample.Range{End: int64(s.size)}})
+	}
+	moments, err := r.sample(ctx, round)
+	if err != nil {
+		return err
+	}
+	step := Step{X: s.x, SampleSize: int64(s.size)}
+	if !slices.ContainsFunc(moments, func(m sample.Moments) bool { return m.N == 0 }) {
+		var residuals matrix
+		for _, m := range moments {
+			residuals = append(residuals, shifted(m.Mean[:len(s.x)], -1, s.problem.Targets))
+		}
+		s.moveBy(s.recursion.move(points, residuals, int(s.weight/s.size)))
+		step.Residual = residuals[0]
+	}
+	step.Estimate = s.estimate()
+	return r.record(step)
+}
+
+func (s *sa) moveBy(move []float64) {
+	next := shifted(s.x, s.gain, move)
+	for i, v := range s.problem.Variables {
+		// A gain that is far too large must not overflow an unbounded variable.
+		reach := 1e9 * firstWidth(v)
+		if next[i] = clamp(next[i], max(v.Min, v.Start-reach), min(v.Max, v.Start+reach)); math.IsNaN(next[i]) {
+			next[i] = s.x[i]
+		}
+	}
+	s.x, s.weight = next, s.weight+s.size
+	s.average = shifted(s.average, s.size/s.weight, shifted(next, -1, s.average))
+}
+
+func (s *sa) estimate() []float64 {
+	if s.variant == "polyak" {
+		return s.average
+	}
+	return s.x
+}
