@@ -132,7 +132,7 @@ func (s *ra) planSize(available float64) {
 	case s.firstSample > 0:
 		s.size = max(s.size, s.firstSample)
 	default:
-		weight := min(available/s.meanVisits(), s.frame.sizeForTolerance(s.problem))
+		weight := min(available/s.meanVisits(), sizeForTolerance(s.problem, s.frame.spread))
 		// The cap keeps a fast growth from starting on samples too small to be of use.
 		sum := min((math.Pow(s.sampleGrowth, plannedIterations)-1)/(s.sampleGrowth-1), 100)
 		s.size = max(s.size, weight/sum, 1)
@@ -223,7 +223,7 @@ func (s *ra) root() *Root {
 // since stopping on the scatter alone favours the runs in which it is too small.
 func (s *ra) meetsTolerance() bool {
 	return s.average.count >= leastIterations && shortfall(s.root(), s.problem.Variables) <= 1 &&
-		s.average.weight >= s.frame.sizeForTolerance(s.problem)
+		s.average.weight >= sizeForTolerance(s.problem, s.frame.spread)
 }
 
 // check has the scout judge the current point, and sets the result.

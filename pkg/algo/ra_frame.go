@@ -110,19 +110,33 @@ func invertLower(m matrix) matrix {
 // findFrame has the scout approach the root, within limit replications. It
 // returns the frame there and a first guess, or nil if the scout did not arrive.
 func findFrame(ctx context.Context, r *run, s *scout, limit int64) (*frame, []float64, error) {
-	if _, err := s.approach(ctx, r, limit); err != nil || !s.search.estimate.usable() {
+	start := r.used
+	// The frame serves a whole instalment, so slopes that a few replications
+	// happened to flatter will not do.
+	firm := func() bool {
+		e := s.search.estimate
+		switch {
+		case !e.usable() || !s.search.steering():
+			return false
+		case s.surveyor.silent() || r.used-start > limit/3:
+			return true
+		}
+		worth := min(float64(limit), 2*sizeForTolerance(s.problem, e.spread))
+		return s.root != nil && e.slopeError < 0.2 && e.size >= worth/50
+	}
+	if _, err := s.explore(ctx, r, limit, firm); err != nil || !s.search.estimate.usable() {
 		return nil, nil, err
 	}
 	return newFrame(s.search.estimate), s.search.estimate.root(s.problem).X, nil
 }
 
 // sizeForTolerance is the number of replications at the root that would meet
-// every tolerance, by the frame's slopes and noise. It is infinite without one.
-func (f *frame) sizeForTolerance(p Problem) float64 {
+// every tolerance, given the standard errors of one. It is infinite without one.
+func sizeForTolerance(p Problem, spread []float64) float64 {
 	quantile, size := distuv.UnitNormal.Quantile((1+p.Confidence)/2), math.Inf(-1)
 	for i, v := range p.Variables {
 		if v.Tolerance > 0 {
-			size = max(size, square(quantile*f.spread[i]/v.Tolerance))
+			size = max(size, square(quantile*spread[i]/v.Tolerance))
 		}
 	}
 	return math.Abs(size)

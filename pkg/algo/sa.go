@@ -57,7 +57,7 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 		s.recursion, s.average = newRecursion(s.variant, s.problem, s.frame), s.x
 	}
 	// The recursions have no stopping rule, so a tolerance is checked each time the work doubles.
-	for pause := 2 * s.frame.sizeForTolerance(s.problem); s.result.Stop != StopTolerance; pause *= 2 {
+	for pause := 2 * sizeForTolerance(s.problem, s.frame.spread); s.result.Stop != StopTolerance; pause *= 2 {
 		pause = max(pause, 2*float64(r.used))
 		if s.result, err = s.stretch(ctx, r, int64(min(pause, float64(end))), end); err != nil || pause >= float64(end) {
 			break
