@@ -12,9 +12,9 @@ import (
 const (
 	// plannedIterations sizes the first sample. Fewer iterations would leave the
 	// variance rough, and each further one adds the bias of a small sample.
-	plannedIterations = 14
+	plannedIterations = 10
 	// leastIterations are needed before the variance may end a study.
-	leastIterations = 12
+	leastIterations = 10
 	// usualVisits is the cost of an iteration, in samples, until some are counted.
 	usualVisits = 3
 	// mostMisses is how many iterations in a row may fail before the frame is doubted.
@@ -59,7 +59,7 @@ func newRA(p Problem, options map[string]any) solver {
 	s := &ra{
 		problem: p, scout: newScout(p), firstSample: optionOr(options, "first_sample", 0.0),
 		sampleGrowth: optionOr(options, "sample_growth", 1.1), stepGrowth: optionOr(options, "step_growth", 2.0),
-		epsilon: optionOr(options, "epsilon", 4.0), eta: optionOr(options, "eta", 0.25),
+		epsilon: optionOr(options, "epsilon", 3.0), eta: optionOr(options, "eta", 0.1),
 	}
 	if optionOr(options, "eta_rule", "noise") == "image" {
 		s.eta = 0
@@ -79,12 +79,9 @@ func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 			s.result = s.scout.verdict(nil)
 			break
 		}
-		if len(s.result.Roots) == 0 {
-			s.x, s.average, s.visits = guess, retrospect{}, 0
-		}
 		paused := false
 		if f != nil {
-			s.frame = f
+			s.adopt(f, guess)
 			if paused, err = s.iterateUntil(ctx, r, end); err != nil {
 				return Result{}, err
 			}
@@ -98,6 +95,19 @@ func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 		}
 	}
 	return s.result, nil
+}
+
+// adopt takes a new frame. It starts the average afresh from the scout's guess,
+// unless the average was judged a root or agrees with the guess.
+func (s *ra) adopt(f *frame, guess []float64) {
+	s.frame = f
+	if s.average.count > 0 {
+		noise := math.Sqrt(float64(len(guess)) * (1/s.average.weight + 1/s.scout.search.estimate.size))
+		if len(s.result.Roots) > 0 || f.distance(guess, s.x) < 3*noise {
+			return
+		}
+	}
+	s.x, s.average, s.visits = guess, retrospect{}, 0
 }
 
 // iterateUntil runs iterations until end replications are used. It pauses
@@ -154,7 +164,7 @@ func (s *ra) iterate(ctx context.Context, r *run, size, end int64) (progress boo
 		return false, ignorePathEnd(err)
 	}
 	unit, distant := s.errorUnit(start, size)
-	path.radius, path.eta = s.epsilon/2*unit, s.eta*unit
+	path.radius, path.eta = s.epsilon/2*unit*s.average.spread(s.frame, start.image), s.eta*unit
 	err = path.solve(ctx, start)
 	if ignorePathEnd(err) != nil {
 		return false, err
@@ -188,9 +198,6 @@ func (s *ra) errorUnit(start vertex, size int64) (unit float64, distant bool) {
 	}
 	if unit == 0 || s.average.count == 0 && miss > 4*unit {
 		return 0.6 * miss, true
-	}
-	if miss > 0 {
-		unit *= s.average.spread(s.frame, towardTarget(start.image))
 	}
 	return unit, false
 }

@@ -32,13 +32,14 @@ func (a *retrospect) stdError() []float64 {
 	return errors
 }
 
-// spread is the standard deviation, along a unit direction of the frame, of a
-// solution from one replication. The frame expects 1, which steadies the first few.
+// spread is the standard deviation, along a direction of the frame, of a solution
+// from one replication. The frame expects 1, which steadies the first few. It is
+// capped, since wide polytopes scatter the solutions and so would widen themselves.
 func (a *retrospect) spread(f *frame, direction []float64) float64 {
 	const priorCount = 4
-	if a.count < 2 {
+	if a.count < 2 || norm(direction) == 0 {
 		return 1
 	}
-	along := combine(f.fromVariables, direction)
-	return math.Sqrt((priorCount + max(dot(along, a.scatter.times(along)), 0)) / float64(priorCount+a.count-1))
+	along := combine(f.fromVariables, scaledBy(direction, 1/norm(direction)))
+	return math.Sqrt(min((priorCount+max(dot(along, a.scatter.times(along)), 0))/float64(priorCount+a.count-1), 2))
 }

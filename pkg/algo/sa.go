@@ -25,7 +25,7 @@ type sa struct {
 	gain      float64
 	fixedSize int64
 	frame     *frame
-	recursion recursion
+	rule      saRule
 	// x is the iterate, and average the iterates' mean.
 	x, average []float64
 	// size is the sample size of a point, and weight its sum over the steps.
@@ -54,7 +54,7 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 			s.result, err = confirmPoint(ctx, r, s.scout, nil, r.left())
 			return s.result, err
 		}
-		s.recursion, s.average = newRecursion(s.variant, s.problem, s.frame), s.x
+		s.rule, s.average = newSARule(s.variant, s.problem, s.frame), s.x
 	}
 	// The recursions have no stopping rule, so a tolerance is checked each time the work doubles.
 	for pause := 2 * sizeForTolerance(s.problem, s.frame.spread); s.result.Stop != StopTolerance; pause *= 2 {
@@ -70,7 +70,7 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 func (s *sa) stretch(ctx context.Context, r *run, pause, end int64) (Result, error) {
 	s.resize(pause - r.used)
 	for taken := 0; !s.scout.surveyor.silent() || taken < plannedSteps; taken++ {
-		points, streams := s.recursion.probes(s.x, int(s.weight/s.size))
+		points, streams := s.rule.probes(s.x, int(s.weight/s.size))
 		if r.used+int64(s.size)*int64(len(points)) > pause {
 			break
 		}
@@ -117,7 +117,7 @@ func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) err
 		for _, m := range moments {
 			residuals = append(residuals, shifted(m.Mean[:len(s.x)], -1, s.problem.Targets))
 		}
-		s.moveBy(s.recursion.move(points, residuals, int(s.weight/s.size)))
+		s.moveBy(s.rule.move(points, residuals, int(s.weight/s.size)))
 		step.Residual = residuals[0]
 	}
 	step.Estimate = s.estimate()

@@ -10,9 +10,9 @@ import (
 // can throw away the point that the search for the slopes reached.
 const gainOffset = 4
 
-// recursion is one variant of stochastic approximation. Section 2 of Pasupathy
+// saRule is one variant of stochastic approximation. Section 2 of Pasupathy
 // and Schmeiser's DARTS paper surveys them.
-type recursion interface {
+type saRule interface {
 	// probes returns the points of step k, and for each an index that those
 	// sharing a stream have in common. The first is x itself.
 	probes(x []float64, k int) (points matrix, streams []int)
@@ -22,7 +22,7 @@ type recursion interface {
 
 var saVariants = []string{"robbins_monro", "polyak", "kesten", "scaled", "spall"}
 
-func newRecursion(variant string, p Problem, f *frame) recursion {
+func newSARule(variant string, p Problem, f *frame) saRule {
 	switch variant {
 	case "polyak":
 		return robbinsMonro{frame: f, decay: 2.0 / 3}
