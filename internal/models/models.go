@@ -44,6 +44,8 @@ var builtins = []struct {
 	name  string
 	build builder
 }{
+	{"bistable", fixed(bistable)},
+	{"himmelblau", himmelblau},
 	{"inventory", inventory},
 	{"linear", linear},
 	{"power", fixed(power)},

@@ -107,7 +107,7 @@ func TestCheckExplainsMistakes(t *testing.T) {
 		variables, outputs int
 		want               string
 	}{
-		{"stock", "", 1, 1, "choose from inventory"},
+		{"stock", "", 1, 1, "choose from bistable"},
 		{"inventory", "", 2, 2, "takes 3 variables, not 2"},
 		{"queue", "", 1, 3, "1 target and 1 output to observe"},
 		{"queue", `{"rate": 1}`, 1, 1, `unknown param "rate"`},

@@ -182,6 +182,12 @@ func (f *faults) checkSolverAndBudget(spec *protocol.Spec) {
 		f.add(p, "%v", err)
 	}
 
+	for i, v := range spec.Variables {
+		if algo.NeedsBounds(config) && (v.Min == nil || v.Max == nil) {
+			f.add(place("variables").index(i), "%s: solver %s searches between bounds; give both min and max", nameLabel("variable", v.Name, i), config.Name)
+		}
+	}
+
 	variables := len(spec.Variables)
 	switch {
 	case spec.Budget < 1 || spec.Budget > MaxBudget:

@@ -14,6 +14,8 @@ type method struct {
 	options   []option
 	minBudget func(variables int) int64
 	start     func(p Problem, options map[string]any) solver
+	// needsBounds says that every variable must have a min and a max.
+	needsBounds bool
 }
 
 // methods lists the solvers, the default first.
@@ -22,6 +24,7 @@ var methods = []method{
 	{name: "darts", options: dartsOptions, minBudget: leastRound, start: newDarts},
 	{name: "scsr", options: scsrOptions, minBudget: leastRound, start: newSCSR},
 	{name: "ra", options: raOptions, minBudget: leastRound, start: newRA},
+	{name: "mrr", options: mrrOptions, minBudget: leastRound, start: newMRR, needsBounds: true},
 	{name: "sa", options: saOptions, minBudget: leastRound, start: newSA},
 }
 

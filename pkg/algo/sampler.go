@@ -22,7 +22,8 @@ type Sampler interface {
 	Record(step Step) error
 	// Branch returns the sampler of a part of the solver that runs beside
 	// others and has a trace of its own. The main trace is 0; each other
-	// number is asked for once. Branches must not share a point and stream.
+	// number is asked for once. Two branches may ask for the same point and
+	// stream, even at the same time, and then get the same answer.
 	Branch(number int) Sampler
 }
 

@@ -16,7 +16,7 @@ type solver interface {
 // Solve looks for the point at which the mean that s samples meets the
 // problem's targets. Errors of the sampler are returned unchanged.
 func Solve(ctx context.Context, p Problem, c Config, s Sampler) (Result, error) {
-	if err := errors.Join(Check(c), p.check()); err != nil {
+	if err := errors.Join(Check(c), p.check(), p.checkBounds(c)); err != nil {
 		return Result{}, err
 	}
 	m, _ := findMethod(c.Name)
@@ -30,7 +30,22 @@ func Solve(ctx context.Context, p Problem, c Config, s Sampler) (Result, error) 
 		}
 	}
 	result.Used, result.Rounds = r.used, r.rounds
-	return result, nil
+	return p.Rank.order(result), nil
+}
+
+// NeedsBounds reports whether the solver needs a min and a max on every variable.
+func NeedsBounds(c Config) bool {
+	m, _ := findMethod(c.Name)
+	return m.needsBounds
+}
+
+func (p Problem) checkBounds(c Config) error {
+	for _, v := range p.Variables {
+		if NeedsBounds(c) && !finite(v.Max-v.Min) {
+			return fmt.Errorf("variable %q: solver %s searches between bounds; give both min and max", v.Name, c.Name)
+		}
+	}
+	return nil
 }
 
 func (p Problem) check() error {
@@ -41,6 +56,8 @@ func (p Problem) check() error {
 		return fmt.Errorf("confidence %g must be between 0 and 1", p.Confidence)
 	case len(p.Budgets) == 0:
 		return errors.New("the problem has no budget")
+	case p.Rank != nil && (p.Rank.Observed < 0 || p.Rank.Observed >= p.Observed):
+		return fmt.Errorf("cannot rank by observed output %d of %d: count from 0", p.Rank.Observed, p.Observed)
 	}
 	previous := int64(1)
 	for _, budget := range p.Budgets {

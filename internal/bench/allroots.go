@@ -1,0 +1,185 @@
+package bench
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/zeroin/zeroin/internal/models"
+	"github.com/zeroin/zeroin/pkg/algo"
+)
+
+// AllRootsCases returns the cases on which a search for every root is judged.
+func AllRootsCases() []Case {
+	return []Case{{Label: "himmelblau", Model: "himmelblau"}, {Label: "bistable", Model: "bistable"}}
+}
+
+// SetScore is how the roots of one run compare with all the exact ones.
+type SetScore struct {
+	Seed   int64
+	Result algo.Result
+	// Hausdorff is the farthest that a root of either set lies from the other
+	// set. A run without a root is scored at its closest point.
+	Hausdorff float64
+	// Missed counts the exact roots that were not found, and Spurious the
+	// reported ones that are repeats or have gone astray.
+	Missed, Spurious int
+	// ErrorRatio and Covered are means over the roots that were found. Each
+	// root's limit is that of an equal share of the budget.
+	ErrorRatio, Covered float64
+}
+
+// SetSummary gathers the scores of a search for every root.
+type SetSummary struct {
+	// Roots counts the exact roots.
+	Roots int
+	// Exact is the share of runs with exactly the right set.
+	Exact float64
+	// Hausdorff is the mean over runs. It is 0 for a model without a root.
+	Hausdorff float64
+	// ErrorRatio and Coverage are means over all the roots that were found.
+	ErrorRatio, Coverage float64
+	// Missed and Spurious are totals over the runs.
+	Missed, Spurious int
+	// Rounds is the median.
+	Rounds int
+	// Scores lists the runs, the worst first.
+	Scores []SetScore
+}
+
+// MeasureAllRoots runs a trial on a model's standard problem, on all
+// processors, and scores it against every root within the bounds. It sets no tolerance.
+func MeasureAllRoots(ctx context.Context, m *models.Model, t Trial) (SetSummary, error) {
+	if t.Runs < 1 {
+		return SetSummary{}, fmt.Errorf("cannot measure %d runs: ask for at least 1", t.Runs)
+	}
+	var exact rootSet
+	for _, root := range m.Roots(m.Targets) {
+		variance, err := m.LimitVariance(root)
+		if err != nil {
+			return SetSummary{}, err
+		}
+		exact = append(exact, answer{root: root, variance: variance})
+	}
+	scores := make([]SetScore, t.Runs)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for n := range scores {
+		group.Go(func() error {
+			seed := t.FirstSeed + int64(n)
+			result, err := algo.Solve(ctx, Problem(m, seed, t.Budget), t.Solver, NewSampler(m, seed))
+			if err != nil {
+				return fmt.Errorf("seed %d: %w", seed, err)
+			}
+			scores[n] = exact.score(result, t.Budget)
+			scores[n].Seed = seed
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return SetSummary{}, err
+	}
+	return exact.summarise(scores), nil
+}
+
+// rootSet holds all the exact roots of a model.
+type rootSet []answer
+
+func (set rootSet) score(result algo.Result, budget int64) SetScore {
+	s := SetScore{Result: result, Hausdorff: set.hausdorff(result)}
+	found, share := make([]bool, len(set)), float64(budget)/float64(len(set))
+	for _, root := range result.Roots {
+		nearest, least := -1, float64(lostRatio)
+		for n, exact := range set {
+			if ratio := squaredMiss(root.X, exact) * share; ratio < least {
+				nearest, least = n, ratio
+			}
+		}
+		if nearest < 0 || found[nearest] {
+			s.Spurious++
+			continue
+		}
+		found[nearest] = true
+		s.ErrorRatio += least
+		for i, x := range set[nearest].root {
+			if root.Low[i] <= x && x <= root.High[i] {
+				s.Covered += 1 / float64(len(root.X))
+			}
+		}
+	}
+	matched := len(result.Roots) - s.Spurious
+	s.Missed = len(set) - matched
+	s.ErrorRatio, s.Covered = s.ErrorRatio/float64(max(matched, 1)), s.Covered/float64(max(matched, 1))
+	return s
+}
+
+// squaredMiss is the error ratio of x if it had cost one replication.
+func squaredMiss(x []float64, exact answer) float64 {
+	sum := 0.0
+	for i, root := range exact.root {
+		sum += (x[i] - root) * (x[i] - root) / exact.variance[i]
+	}
+	return sum / float64(len(x))
+}
+
+func (set rootSet) hausdorff(result algo.Result) float64 {
+	if len(set) == 0 {
+		return 0
+	}
+	var exact, reported [][]float64
+	for _, a := range set {
+		exact = append(exact, a.root)
+	}
+	for _, root := range result.Roots {
+		reported = append(reported, root.X)
+	}
+	if len(reported) == 0 {
+		reported = append(reported, result.Closest.X)
+	}
+	return max(farthest(exact, reported), farthest(reported, exact))
+}
+
+// farthest is the greatest distance from a point of one set to the nearest of another.
+func farthest(from, to [][]float64) float64 {
+	worst := 0.0
+	for _, a := range from {
+		nearest := math.Inf(1)
+		for _, b := range to {
+			distance := 0.0
+			for i := range a {
+				distance = math.Hypot(distance, a[i]-b[i])
+			}
+			nearest = min(nearest, distance)
+		}
+		worst = max(worst, nearest)
+	}
+	return worst
+}
+
+func (set rootSet) summarise(scores []SetScore) SetSummary {
+	s := SetSummary{Roots: len(set), Scores: scores}
+	var rounds []int
+	for _, score := range scores {
+		found := float64(len(set) - score.Missed)
+		s.ErrorRatio, s.Coverage = s.ErrorRatio+found*score.ErrorRatio, s.Coverage+found*score.Covered
+		s.Missed, s.Spurious = s.Missed+score.Missed, s.Spurious+score.Spurious
+		s.Hausdorff += score.Hausdorff
+		rounds = append(rounds, score.Result.Rounds)
+		if score.Missed+score.Spurious == 0 {
+			s.Exact++
+		}
+	}
+	slices.Sort(rounds)
+	runs, found := float64(len(scores)), float64(len(set)*len(scores)-s.Missed)
+	s.Exact, s.Hausdorff, s.Rounds = s.Exact/runs, s.Hausdorff/runs, rounds[len(rounds)/2]
+	s.ErrorRatio, s.Coverage = s.ErrorRatio/found, s.Coverage/found
+	slices.SortStableFunc(scores, func(a, b SetScore) int {
+		return cmp.Or(cmp.Compare(b.Missed+b.Spurious, a.Missed+a.Spurious), cmp.Compare(b.Hausdorff, a.Hausdorff))
+	})
+	return s
+}

@@ -1,0 +1,41 @@
+package algo
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// branches runs parts of a solver side by side. It lasts as long as the solver,
+// so that no branch number, and so no stream, is used twice.
+type branches struct{ last int }
+
+// fork calls work count times at once, each on a branch of r with the given
+// share of the budget, and waits for all. It charges r with what they used and
+// with the rounds of the longest. The first error ends the others.
+func (b *branches) fork(ctx context.Context, r *run, count int, share int64, work func(ctx context.Context, n int, r *run) error) error {
+	runs := make([]*run, count)
+	for n := range runs {
+		b.last++
+		runs[n] = &run{sampler: r.sampler.Branch(b.last), budget: share, rounds: r.rounds, lastStream: uint64(b.last) << 32} //nolint:gosec // It is positive.
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for n, branch := range runs {
+		group.Go(func() (err error) {
+			// No caller can recover a panic on this goroutine, and it would end every study in the process.
+			defer func() {
+				if cause := recover(); cause != nil {
+					err = fmt.Errorf("a branch of the solver panicked: %v\n%s", cause, debug.Stack())
+				}
+			}()
+			return work(ctx, n, branch)
+		})
+	}
+	err := group.Wait()
+	for _, branch := range runs {
+		r.used, r.rounds = r.used+branch.used, max(r.rounds, branch.rounds)
+	}
+	return err
+}

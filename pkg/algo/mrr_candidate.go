@@ -1,0 +1,149 @@
+package algo
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// candidate is a place that may hold a root, and the search by auto that finds out.
+type candidate struct {
+	auto *auto
+	// origin is where the search began, in the unit cube. lead is the end of
+	// the restart that pointed there, or nil.
+	origin []float64
+	lead   *pathEnd
+	// last is auto's latest result, and root the latest root in any of them.
+	last Result
+	root *Root
+	// u, h and slopes are the root's place, probe widths and Jacobian in the unit cube.
+	u, h   []float64
+	slopes matrix
+	// proven says that the mean was seen on both sides of the targets around the root.
+	proven bool
+	// strayed says that the search gave up its origin and began again elsewhere.
+	strayed bool
+	// mergedInto is the candidate that turned out to have the same root.
+	mergedInto *candidate
+	used       int64
+}
+
+// newCandidate starts auto at u, with probes sized by the path's differences there.
+func (m *mrr) newCandidate(u, h []float64) *candidate {
+	p := m.problem
+	p.Variables, p.Seed = slices.Clone(p.Variables), m.starts.random.Int64()
+	for i, x := range fromUnit(p.Variables, u) {
+		p.Variables[i].Start = x
+	}
+	c := &candidate{auto: newAuto(p, nil).(*auto), origin: u}
+	for i, v := range p.Variables {
+		s, width := c.auto.search, clamp(h[i]/2, 0.002, 0.05)*(v.Max-v.Min)
+		s.h[i], s.firstH[i], s.reach[i] = width, width, 2*width
+	}
+	return c
+}
+
+func (c *candidate) retired() bool { return c.mergedInto != nil }
+
+// owner returns the candidate that now holds c's root. c may be nil.
+func (c *candidate) owner() *candidate {
+	for c != nil && c.retired() {
+		c = c.mergedInto
+	}
+	return c
+}
+
+// pursue spends a branch's budget on the candidate. Until the root is proven, a
+// part is kept for that.
+func (c *candidate) pursue(ctx context.Context, r *run) error {
+	defer func() { c.used += r.used }()
+	reserve := int64(0)
+	if !c.proven {
+		reserve = int64(proofShare * float64(r.left()))
+	}
+	search := c.auto.search
+	r.budget -= reserve
+	result, err := c.auto.advance(ctx, r)
+	r.budget += reserve
+	if err != nil {
+		return err
+	}
+	c.last, c.strayed = result, c.strayed || c.auto.search != search
+	e := c.auto.search.estimate
+	if len(result.Roots) == 0 || e == nil {
+		return nil
+	}
+	if c.proven && !c.holds(&result.Roots[0]) {
+		// A root that was proven outlasts a search that wanders off.
+		return nil
+	}
+	c.adopt(&result.Roots[0], e)
+	if !c.proven {
+		c.proven, err = proveCrossing(ctx, r, c.auto.problem, c.root, e)
+	}
+	return err
+}
+
+func (c *candidate) adopt(root *Root, e *estimate) {
+	variables := c.auto.problem.Variables
+	d := len(variables)
+	c.root, c.u, c.h, c.slopes = root, toUnit(variables, root.X), make([]float64, d), newMatrix(d, d)
+	for i, v := range variables {
+		c.h[i] = e.columns[i].h / (v.Max - v.Min)
+		for k := range d {
+			c.slopes[k][i] = e.columns[i].slope[k] * (v.Max - v.Min)
+		}
+	}
+}
+
+// holds reports whether another estimate is of the candidate's root, as far as
+// their errors and the width of its probes can tell.
+func (c *candidate) holds(other *Root) bool {
+	for i, v := range c.auto.problem.Variables {
+		allowed := 5*math.Hypot(c.root.StdError[i], other.StdError[i]) + max(c.h[i]/4, 1e-9)*(v.Max-v.Min)
+		if math.Abs(c.root.X[i]-other.X[i]) > allowed {
+			return false
+		}
+	}
+	return true
+}
+
+// sameRoot reports whether two candidates agree statistically. Neighbouring
+// roots have Jacobians of opposite orientation, which tells a close pair apart
+// sooner than their intervals do.
+func (c *candidate) sameRoot(other *candidate) bool {
+	return c.holds(other.root) && c.slopes.orientation() == other.slopes.orientation()
+}
+
+// absorb retires another candidate with the same root, and keeps its samples.
+func (c *candidate) absorb(other *candidate) {
+	other.mergedInto = c
+	c.auto.search.surveys = slices.Concat(other.auto.search.surveys, c.auto.search.surveys)
+}
+
+// orientation returns the sign of the determinant, by elimination with pivoting.
+func (m matrix) orientation() int {
+	rows, sign := make(matrix, len(m)), 1
+	for k, row := range m {
+		rows[k] = slices.Clone(row)
+	}
+	for i := range rows {
+		for k := i + 1; k < len(rows); k++ {
+			if math.Abs(rows[k][i]) > math.Abs(rows[i][i]) {
+				rows[i], rows[k], sign = rows[k], rows[i], -sign
+			}
+		}
+		if rows[i][i] == 0 {
+			return 0
+		} else if rows[i][i] < 0 {
+			sign = -sign
+		}
+		for _, row := range rows[i+1:] {
+			factor := row[i] / rows[i][i]
+			for l := range row {
+				row[l] -= factor * rows[i][l]
+			}
+		}
+	}
+	return sign
+}

@@ -1,0 +1,116 @@
+package algo
+
+import (
+	"context"
+	"slices"
+)
+
+const (
+	// mostWaves bounds the waves of candidates in one instalment.
+	mostWaves = 4
+	// waveShare is the part of the remaining budget that a wave may use.
+	waveShare = 0.3
+	// busyRound is how many replications the branches of a phase ask for at
+	// least, between them, so that a small study still fills a pool.
+	busyRound = 32
+)
+
+// confirm follows up the leads, in waves. Each wave takes those that the roots
+// found so far do not explain.
+func (m *mrr) confirm(ctx context.Context, r *run) error {
+	least := 12 * leastRound(len(m.problem.Variables))
+	for range mostWaves {
+		fresh := m.newCandidates(int(min(r.left()*2/3/least, mostStarts)))
+		if len(fresh) == 0 {
+			break
+		}
+		// Samples on a false lead are lost, so a few late ones get no more than the others had.
+		crowd := int64(max(len(fresh)+len(m.roots()), 2))
+		m.candidates = append(m.candidates, fresh...)
+		if err := m.pursue(ctx, r, fresh, max(int64(waveShare*float64(r.left()))/crowd, least)); err != nil {
+			return err
+		}
+	}
+	m.newCandidates(0)
+	return nil
+}
+
+// refine gives candidates in doubt a second chance, and then spends the rest of
+// the budget on the roots in equal shares. Without any, auto searches freely,
+// which finds a root that the path hid or else the reason that there is none.
+func (m *mrr) refine(ctx context.Context, r *run) error {
+	if doubtful := m.doubtful(); len(doubtful) > 0 {
+		crowd := int64(len(doubtful) + len(m.roots()))
+		if err := m.pursue(ctx, r, doubtful, r.left()/crowd/2); err != nil {
+			return err
+		}
+	}
+	if len(m.roots()) == 0 {
+		if err := m.runRescue(ctx, r); err != nil {
+			return err
+		}
+	}
+	// Roots that meet the tolerance leave part of their share to the others.
+	for range 3 {
+		open := slices.DeleteFunc(m.roots(), func(c *candidate) bool { return c.last.Stop == StopTolerance })
+		if len(open) == 0 || r.left() < int64(len(open))*leastRound(len(m.problem.Variables)) {
+			break
+		}
+		if err := m.pursue(ctx, r, open, r.left()/int64(len(open))); err != nil {
+			return err
+		}
+	}
+	m.newCandidates(0)
+	return nil
+}
+
+func (m *mrr) runRescue(ctx context.Context, r *run) error {
+	if m.rescue == nil {
+		a := newAuto(m.problem, nil).(*auto)
+		m.rescue = &candidate{auto: a, origin: toUnit(m.problem.Variables, a.search.x)}
+		m.candidates = append(m.candidates, m.rescue)
+	}
+	return m.pursue(ctx, r, []*candidate{m.rescue}, r.left())
+}
+
+// pursue runs candidates side by side, and then merges those that agree.
+func (m *mrr) pursue(ctx context.Context, r *run, candidates []*candidate, share int64) error {
+	if share == 0 {
+		return nil
+	}
+	for _, c := range candidates {
+		c.auto.problem.Parallelism = (max(m.problem.Parallelism, busyRound) + len(candidates) - 1) / len(candidates)
+	}
+	err := m.branches.fork(ctx, r, len(candidates), share, func(ctx context.Context, n int, r *run) error {
+		return candidates[n].pursue(ctx, r)
+	})
+	if err != nil {
+		return err
+	}
+	m.merge()
+	return m.recordPhase(r)
+}
+
+// merge keeps, of candidates with the same root, the oldest that is proven.
+func (m *mrr) merge() {
+	for _, c := range m.roots() {
+		for _, other := range m.candidates {
+			if other != c && !c.retired() && !other.retired() && other.root != nil && c.sameRoot(other) {
+				c.absorb(other)
+			}
+		}
+	}
+}
+
+// roots returns the candidates that are proven and distinct.
+func (m *mrr) roots() []*candidate {
+	return slices.DeleteFunc(slices.Clone(m.candidates), func(c *candidate) bool { return !c.proven || c.retired() })
+}
+
+// doubtful returns the candidates that are neither proven nor seen to be off target.
+func (m *mrr) doubtful() []*candidate {
+	return slices.DeleteFunc(slices.Clone(m.candidates), func(c *candidate) bool {
+		j := c.auto.search.jacobian
+		return c.proven || c.retired() || c == m.rescue || len(c.last.Roots) == 0 && (j == nil || !j.anchor.onTarget())
+	})
+}
