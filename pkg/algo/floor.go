@@ -43,13 +43,13 @@ func (f *sampleFloor) fit(s *scout, r *run) {
 	}
 	if f.first == 0 {
 		// The pool gives way where it would leave too few iterations to find a root.
-		affordable := float64(r.budget) / 30
+		affordable := float64(r.budget) / 60
 		f.first = max(min(float64(max(firstFloor, s.problem.Parallelism)), affordable), 2)
 		f.level = f.first
 	}
 	hasTolerance := slices.ContainsFunc(s.problem.Variables, func(v Variable) bool { return v.Tolerance > 0 })
 	switch silent := s.surveyor.silent(); {
-	case silent && s.hasSeenEffect() && f.steps < 100:
+	case silent && s.hasSeenEffect() && f.steps < 100 && (s.search.idle < 3 || s.root != nil):
 		f.exact = max(s.leastCentre(), 2)
 	case !silent && !hasTolerance:
 		// A search this cheap costs nothing that shows in the interval.
@@ -82,8 +82,8 @@ func (f *sampleFloor) grow(s *scout) {
 // relax lowers the floor for a search that starts afresh.
 func (f *sampleFloor) relax() { f.level = max(f.level/4, f.first) }
 
-// isLast reports whether a sample should take all the room there is, because it
-// would leave too little for a larger one, and a smaller one is a step back.
-func (f *sampleFloor) isLast(size, room int64) bool {
-	return f.growth > 1 && float64(room) < float64(size)*(1+f.growth)
+// isLast reports whether a sample should take the rest of the budget too. The
+// next would be smaller, and a step on a smaller sample is a step back.
+func (f *sampleFloor) isLast(size, rest int64) bool {
+	return f.growth > 1 && float64(rest) < max(float64(size), float64(f.size())*f.growth)
 }

@@ -64,7 +64,7 @@ type need func(m sample.Moments) float64
 // exceeds its need, and reports whether it got there. It pauses at most
 // replications, or where the budget has only the probes' share left.
 func (c *recursion) sampleUntil(ctx context.Context, r *run, least, most int64, needed need) (bool, error) {
-	before, spent := c.held, c.spent
+	before, spent, room := c.held, c.spent, c.room(r)
 	test := func(m sample.Moments) (bool, int64) {
 		if m = before.Merge(m); m.N < 2 {
 			// A point without values is given up, and one value has no variance.
@@ -73,23 +73,29 @@ func (c *recursion) sampleUntil(ctx context.Context, r *run, least, most int64, 
 		size := needed(m)
 		return float64(m.N) > size, int64(clamp(size+1, 0, float64(most))) - spent
 	}
-	room := c.room(r)
 	// A first stage in this iteration may have been enough.
 	if holds, _ := test(sample.Moments{}); c.freshSize > 0 && (room == 0 || spent >= most || spent >= least && holds) {
 		return spent >= least && holds, nil
 	}
 	rule := Rule{Min: max(least-spent, 1), Max: min(max(most-spent, 1), room), Test: test}
-	if c.floor.isLast(rule.Min, room) {
+	if c.floor.isLast(spent+rule.Min, room-rule.Min) {
 		rule.Min, rule.Max = room, room
 	}
-	m, size, err := r.sampleUntil(ctx, c.x, rule)
-	if err != nil {
-		return false, err
+	added, err := c.draw(ctx, r, rule)
+	if room -= c.spent - spent; err == nil && room > 0 && c.floor.isLast(c.spent, room) {
+		var rest sample.Moments
+		rest, err = c.draw(ctx, r, Rule{Min: room, Max: room, Test: test})
+		added = added.Merge(rest)
 	}
-	c.held, c.spent = before.Merge(m), spent+size
+	holds, _ := test(added)
+	return holds && c.spent >= least, err
+}
+
+func (c *recursion) draw(ctx context.Context, r *run, rule Rule) (sample.Moments, error) {
+	m, size, err := r.sampleUntil(ctx, c.x, rule)
+	c.held, c.spent = c.held.Merge(m), c.spent+size
 	c.fresh, c.freshSize = c.fresh.Merge(m), c.freshSize+size
-	holds, _ := test(m)
-	return holds && c.spent >= least, nil
+	return m, err
 }
 
 // room is what the budget allows at x once the probes have their share.
@@ -104,8 +110,8 @@ func (c *recursion) room(r *run) int64 {
 // probe samples around x for the Jacobian, in proportion to the sample at x.
 func (c *recursion) probe(ctx context.Context, r *run) (Step, error) {
 	points, round := 2*int64(len(c.x)), 3*c.freshSize
-	if c.search.estimate.usable() {
-		round = c.freshSize * 4 / 3
+	if c.root != nil {
+		round = c.freshSize * 3 / 2
 	}
 	plan := c.search.split(max(round, leastRound(len(c.x))))
 	plan.x, plan.centreSize = c.x, c.freshSize

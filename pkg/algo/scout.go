@@ -105,6 +105,7 @@ func (s *scout) persists(r *run) bool {
 		return false
 	}
 	s.restart()
+	s.done = false
 	return true
 }
 
@@ -136,6 +137,8 @@ func (s *scout) lookAround(ctx context.Context, r *run, plan stencil, centre sam
 }
 
 func (s *scout) weigh(plan stencil, v *survey) Step {
+	// Unlike auto, a solver may go on after the scout is content.
+	s.done = false
 	s.search.absorb(v)
 	step := Step{X: plan.x, SampleSize: plan.centreSize}
 	if v != nil {
