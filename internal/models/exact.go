@@ -35,15 +35,19 @@ func (m *Model) Root(targets []float64) ([]float64, error) {
 		if length < 1e-10 {
 			return floats.AddTo(x, x, step), nil
 		}
+		stuck := true
 		for share := 1.0; share > 1e-9; share /= 2 {
 			trial := floats.AddScaledTo(make([]float64, len(x)), x, share, step)
 			if m.Check != nil && m.Check(trial) != nil {
 				continue
 			}
 			if _, next := m.newtonStep(inverse, trial, targets); next < length {
-				x = trial
+				x, stuck = trial, false
 				break
 			}
+		}
+		if stuck {
+			break
 		}
 	}
 	return nil, ErrNoRoot

@@ -66,7 +66,7 @@ func (m *Model) Roots(targets []float64) [][]float64 {
 
 // grid returns Steep and up to a few thousand points spread evenly over the bounds.
 func (m *Model) grid() [][]float64 {
-	side := min(int(math.Pow(2500, 1/float64(len(m.Variables)))), 200)
+	side := min(int(math.Pow(1500, 1/float64(len(m.Variables)))), 200)
 	points := [][]float64{nil}
 	for _, v := range m.Variables {
 		if math.IsInf(v.Max-v.Min, 0) {

@@ -48,7 +48,7 @@ func (a *auto) advance(ctx context.Context, r *run) (Result, error) {
 	}
 	for rounds, restarts := 0, 0; !a.done && r.left() > 0; rounds++ {
 		if a.search.stalled() {
-			if restarts++; restarts > mostRestarts && a.hasSeenEffect() {
+			if restarts++; a.search.limit != nil || restarts > mostRestarts && a.hasSeenEffect() {
 				break
 			}
 			a.restart()

@@ -21,24 +21,34 @@ type candidate struct {
 	slopes matrix
 	// proven says that the mean was seen on both sides of the targets around the root.
 	proven bool
-	// strayed says that the search gave up its origin and began again elsewhere.
-	strayed bool
+	// flanks holds the samples taken to prove it.
+	flanks []flankSample
+	// twinned says that this instalment has looked for a close neighbour.
+	twinned bool
 	// mergedInto is the candidate that turned out to have the same root.
 	mergedInto *candidate
 	used       int64
 }
 
-// newCandidate starts auto at u, with probes sized by the path's differences there.
-func (m *mrr) newCandidate(u, h []float64) *candidate {
+// widestProbe is the share of the bounds beyond which a candidate's probes
+// might span several roots and take them for one.
+const widestProbe = 0.1
+
+// newCandidate starts auto at u, with probes sized by the differences h and
+// rounds by the sample size that the path needed there.
+func (m *mrr) newCandidate(u, h []float64, size int64) *candidate {
 	p := m.problem
-	p.Variables, p.Seed = slices.Clone(p.Variables), m.starts.random.Int64()
+	p.Variables = slices.Clone(p.Variables)
 	for i, x := range fromUnit(p.Variables, u) {
 		p.Variables[i].Start = x
 	}
 	c := &candidate{auto: newAuto(p, nil).(*auto), origin: u}
+	c.auto.size = float64(size * leastRound(len(u)))
+	s := c.auto.search
 	for i, v := range p.Variables {
-		s, width := c.auto.search, clamp(h[i]/2, 0.002, 0.05)*(v.Max-v.Min)
+		width := clamp(h[i]/2, 0.002, widestProbe/2) * (v.Max - v.Min)
 		s.h[i], s.firstH[i], s.reach[i] = width, width, 2*width
+		s.limit = append(s.limit, widestProbe*(v.Max-v.Min))
 	}
 	return c
 }
@@ -61,14 +71,16 @@ func (c *candidate) pursue(ctx context.Context, r *run) error {
 	if !c.proven {
 		reserve = int64(proofShare * float64(r.left()))
 	}
-	search := c.auto.search
+	if c.used == 0 {
+		c.auto.size = min(c.auto.size, float64(r.left()-reserve)/10)
+	}
 	r.budget -= reserve
 	result, err := c.auto.advance(ctx, r)
 	r.budget += reserve
 	if err != nil {
 		return err
 	}
-	c.last, c.strayed = result, c.strayed || c.auto.search != search
+	c.last = result
 	e := c.auto.search.estimate
 	if len(result.Roots) == 0 || e == nil {
 		return nil
@@ -79,7 +91,9 @@ func (c *candidate) pursue(ctx context.Context, r *run) error {
 	}
 	c.adopt(&result.Roots[0], e)
 	if !c.proven {
-		c.proven, err = proveCrossing(ctx, r, c.auto.problem, c.root, e)
+		p := proof{estimate: e, problem: c.auto.problem, root: c.root.X, taken: c.flanks}
+		c.proven, err = p.seek(ctx, r)
+		c.flanks = p.taken
 	}
 	return err
 }
@@ -119,6 +133,7 @@ func (c *candidate) sameRoot(other *candidate) bool {
 func (c *candidate) absorb(other *candidate) {
 	other.mergedInto = c
 	c.auto.search.surveys = slices.Concat(other.auto.search.surveys, c.auto.search.surveys)
+	c.flanks = append(c.flanks, other.flanks...)
 }
 
 // orientation returns the sign of the determinant, by elimination with pivoting.

@@ -7,7 +7,7 @@ import (
 
 const (
 	// mostWaves bounds the waves of candidates in one instalment.
-	mostWaves = 4
+	mostWaves = 5
 	// waveShare is the part of the remaining budget that a wave may use.
 	waveShare = 0.3
 	// busyRound is how many replications the branches of a phase ask for at
@@ -16,35 +16,34 @@ const (
 )
 
 // confirm follows up the leads, in waves. Each wave takes those that the roots
-// found so far do not explain.
+// found so far do not explain, and the candidates that are still in doubt.
 func (m *mrr) confirm(ctx context.Context, r *run) error {
 	least := 12 * leastRound(len(m.problem.Variables))
+	for _, c := range m.candidates {
+		c.twinned = false
+	}
 	for range mostWaves {
-		fresh := m.newCandidates(int(min(r.left()*2/3/least, mostStarts)))
-		if len(fresh) == 0 {
+		room := int(min(r.left()*2/3/least, mostStarts))
+		wave := m.doubtful()
+		wave = wave[:min(len(wave), room)]
+		fresh := m.newCandidates(room - len(wave))
+		m.candidates, wave = append(m.candidates, fresh...), append(wave, fresh...)
+		if len(wave) == 0 {
 			break
 		}
-		// Samples on a false lead are lost, so a few late ones get no more than the others had.
-		crowd := int64(max(len(fresh)+len(m.roots()), 2))
-		m.candidates = append(m.candidates, fresh...)
-		if err := m.pursue(ctx, r, fresh, max(int64(waveShare*float64(r.left()))/crowd, least)); err != nil {
+		// Samples on a false lead are lost, so the roots keep a claim on the budget.
+		crowd := max(float64(len(wave))+float64(len(m.roots()))/2, 1.5)
+		if err := m.pursue(ctx, r, wave, max(int64(waveShare*float64(r.left())/crowd), least)); err != nil {
 			return err
 		}
 	}
-	m.newCandidates(0)
 	return nil
 }
 
-// refine gives candidates in doubt a second chance, and then spends the rest of
-// the budget on the roots in equal shares. Without any, auto searches freely,
-// which finds a root that the path hid or else the reason that there is none.
+// refine spends the rest of the budget on the roots, in equal shares. Without
+// any, auto searches freely, which finds a root that the path hid or else the
+// reason that there is none.
 func (m *mrr) refine(ctx context.Context, r *run) error {
-	if doubtful := m.doubtful(); len(doubtful) > 0 {
-		crowd := int64(len(doubtful) + len(m.roots()))
-		if err := m.pursue(ctx, r, doubtful, r.left()/crowd/2); err != nil {
-			return err
-		}
-	}
 	if len(m.roots()) == 0 {
 		if err := m.runRescue(ctx, r); err != nil {
 			return err
@@ -91,11 +90,13 @@ func (m *mrr) pursue(ctx context.Context, r *run, candidates []*candidate, share
 	return m.recordPhase(r)
 }
 
-// merge keeps, of candidates with the same root, the oldest that is proven.
+// merge keeps, of candidates with the same root, the oldest that is proven, or
+// else the oldest. The rescue's probes have no limit, so it is kept apart until proven.
 func (m *mrr) merge() {
-	for _, c := range m.roots() {
+	for _, c := range slices.Concat(m.roots(), m.doubtful()) {
 		for _, other := range m.candidates {
-			if other != c && !c.retired() && !other.retired() && other.root != nil && c.sameRoot(other) {
+			placed := c.root != nil && other.root != nil && (other != m.rescue || other.proven)
+			if other != c && placed && !c.retired() && !other.retired() && (c.proven || !other.proven) && c.sameRoot(other) {
 				c.absorb(other)
 			}
 		}

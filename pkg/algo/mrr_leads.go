@@ -109,13 +109,15 @@ func (m *mrr) newCandidates(most int) []*candidate {
 		if n := slices.IndexFunc(m.candidates, tried); n >= 0 && !m.candidates[n].proven {
 			t.candidate = m.candidates[n]
 		} else if len(fresh) < most && !slices.ContainsFunc(leaders, func(e *pathEnd) bool { return e.resembles(t.end) }) {
-			t.candidate = m.newCandidate(t.end.u, t.end.h)
+			t.candidate = m.newCandidate(t.end.u, t.end.h, t.end.size)
 			t.candidate.lead, leaders, fresh = t.end, append(leaders, t.end), append(fresh, t.candidate)
 		}
 	}
 	for _, c := range roots {
-		if u, gap := m.twinOf(c); u != nil && len(fresh) < most && !occupied(slices.Concat(m.candidates, fresh), u, gap/2) {
-			fresh = append(fresh, m.newCandidate(u, slices.Repeat([]float64{gap / 3}, len(u))))
+		if len(fresh) < most && !c.twinned {
+			if twin := m.twinOf(c, slices.Concat(m.candidates, fresh)); twin != nil {
+				c.twinned, fresh = true, append(fresh, twin)
+			}
 		}
 	}
 	return fresh
@@ -147,22 +149,38 @@ func occupied(candidates []*candidate, u []float64, radius float64) bool {
 	})
 }
 
-// twinOf guesses where a root has a close neighbour, and how far off. Noise
-// can erase such a pair from the path, whose descents then stall at the fold
-// between the two. It returns nil if no lead of the root looks like a fold.
-func (m *mrr) twinOf(c *candidate) (u []float64, gap float64) {
-	var fold *pathEnd
+// twinOf returns a candidate for a close neighbour of a root, or nil. Noise can
+// erase such a pair from the path, or blur it into one. The leads then end near
+// the fold between the two, where the path is flatter than at the root.
+func (m *mrr) twinOf(c *candidate, others []*candidate) *candidate {
+	var twin *candidate
+	flattest := 0.5
 	for _, t := range m.restarts {
-		if t.candidate.owner() == c && !t.end.solved && (fold == nil || t.end.miss() < fold.miss()) {
-			fold = t.end
+		if t.candidate.owner() != c {
+			continue
+		}
+		offset := difference(t.end.u, c.u)
+		steepness, u := t.end.steepness(offset, c.slopes), slices.Clone(c.u)
+		// A parabola's slope changes evenly, to minus its first value at the other root.
+		for i := range u {
+			u[i] = clamp(u[i]+2*offset[i]/(1-max(steepness, -1)), 0.01, 0.99)
+		}
+		if gap := separation(u, c.u); steepness < flattest && gap > samePlace && !occupied(others, u, gap/2) {
+			twin, flattest = m.newCandidate(u, slices.Repeat([]float64{gap / 3}, len(u)), t.end.size), steepness
 		}
 	}
-	if fold == nil {
-		return nil, 0
+	return twin
+}
+
+// steepness is the end's slope in a direction, as a share of the given slopes'.
+// A descent that stalled short of the targets is taken to be at a fold.
+func (e *pathEnd) steepness(direction []float64, slopes matrix) float64 {
+	if !e.solved {
+		return 0
 	}
-	u = difference(fold.u, difference(c.u, fold.u))
-	for i := range u {
-		u[i] = clamp(u[i], 0.01, 0.99)
+	own, other := e.slopes.times(direction), slopes.times(direction)
+	for k, scale := range e.scales() {
+		own[k], other[k] = own[k]/scale, other[k]/scale
 	}
-	return u, separation(u, c.u)
+	return ratio(dot(own, other), dot(other, other))
 }

@@ -10,14 +10,26 @@ import (
 
 const (
 	// proofShare is the part of a candidate's budget that its proof may use.
-	proofShare = 0.4
+	proofShare = 0.35
 	// proofDepth is how many standard errors beyond the target the slopes put a
 	// proof's points, and proofLevel how many must be seen there.
-	proofDepth = 6
-	proofLevel = 3
+	proofDepth = 6.5
+	proofLevel = 3.3
 	// leastProof is the smallest sample whose variance a proof relies on.
 	leastProof = 8
 )
+
+// proof seeks evidence that, on both sides of a root in each variable, the
+// Newton step points back to it. A search over the whole bounds gives a mean
+// that only comes close many chances to pass for a root, so it needs this on top
+// of auto's verdict.
+type proof struct {
+	*estimate
+	problem Problem
+	root    []float64
+	// taken holds the samples that proofs of this candidate have asked for.
+	taken []flankSample
+}
 
 // flank is one side of a root in one variable.
 type flank struct {
@@ -25,100 +37,133 @@ type flank struct {
 	sign     float64
 }
 
-// proveCrossing reports whether, on both sides of the root in each variable, a
-// fresh sample's Newton step clearly points back to it. A search over the whole
-// bounds gives a mean that only comes close many chances to pass for a root, so
-// it needs this evidence on top of auto's. Flanks that fail are tried again,
-// nearer and with more replications.
-func proveCrossing(ctx context.Context, r *run, p Problem, root *Root, e *estimate) (bool, error) {
+type flankSample struct {
+	flank
+	x       []float64
+	moments sample.Moments
+}
+
+// seek reports whether every flank is borne out. It samples those that auto's
+// probes leave in doubt, each time nearer to the root and with more replications.
+func (p *proof) seek(ctx context.Context, r *run) (bool, error) {
 	var open []flank
 	size := int64(leastProof)
-	for i := range p.Variables {
-		if e.spread[i] > 0 {
+	for i := range p.root {
+		if p.spread[i] > 0 {
 			open = append(open, flank{i, -1}, flank{i, 1})
-			size = max(size, int64(min(square(proofDepth*e.spread[i]/e.columns[i].h)/4, 1e15)))
+			size = max(size, int64(min(square(proofDepth*p.spread[i]/p.columns[i].h/3), 1e15)))
 		}
 	}
-	for attempt := 0; attempt < 3 && len(open) > 0; attempt++ {
+	for attempt := range 3 {
+		if open = slices.DeleteFunc(open, p.bearsOut); len(open) == 0 {
+			break
+		}
 		most := r.left() / int64(len(open))
 		if attempt == 0 {
-			most = max(most/4, min(most, leastProof))
+			most = max(most/3, min(most, leastProof))
 		}
 		if size = min(size, most); size < leastProof {
 			break
 		}
-		var err error
-		if open, err = testFlanks(ctx, r, p, root, e, open, size); err != nil {
+		if err := p.sample(ctx, r, open, size); err != nil {
 			return false, err
 		}
-		size *= 5
+		size *= 4
 	}
-	return len(open) == 0, nil
+	return len(slices.DeleteFunc(open, p.bearsOut)) == 0, nil
 }
 
-// testFlanks samples each flank in one round, and returns those still in doubt.
-func testFlanks(ctx context.Context, r *run, p Problem, root *Root, e *estimate, flanks []flank, size int64) ([]flank, error) {
-	round, levels := make([]Request, len(flanks)), make([]float64, len(flanks))
+func (p *proof) sample(ctx context.Context, r *run, flanks []flank, size int64) error {
+	round := make([]Request, len(flanks))
 	for n, f := range flanks {
-		round[n] = Request{Stream: r.freshStream(), Range: sample.Range{End: size}}
-		round[n].X, levels[n] = f.place(p.Variables, root.X, e, size)
+		round[n] = Request{X: p.place(f, size), Stream: r.freshStream(), Range: sample.Range{End: size}}
 	}
 	moments, err := r.sample(ctx, round)
-	if err != nil {
-		return nil, err
+	for n, seen := range moments {
+		p.taken = append(p.taken, flankSample{flanks[n], round[n].X, seen})
 	}
-	var open []flank
-	for n, f := range flanks {
-		if !(f.depth(moments[n], p.Targets, e) > levels[n]) {
-			open = append(open, f)
-		}
-	}
-	return open, nil
+	return err
 }
 
-// place returns the flank's point and the depth to be seen there. The other
-// variables move as their errors do with this one's, which is along a valley if
-// there is one. A well-placed root next to a bound need only be borne out as far
-// as there is room.
-func (f flank) place(variables []Variable, root []float64, e *estimate, size int64) (x []float64, level float64) {
-	along := make([]float64, len(root))
+// place returns a point on a flank. The other variables move as their errors do
+// with this one's, which is along a valley if there is one. It stays within the
+// bounds, and near enough not to pass a neighbouring root.
+func (p *proof) place(f flank, size int64) []float64 {
+	along := make([]float64, len(p.root))
 	for i := range along {
-		for k := range root {
-			along[i] += e.newton[i][k] * e.noise[k] * e.newton[f.variable][k]
+		for k := range p.root {
+			along[i] += p.newton[i][k] * p.noise[k] * p.newton[f.variable][k]
 		}
 	}
-	length := f.sign * proofDepth * e.spread[f.variable] / math.Sqrt(float64(size)) / along[f.variable]
-	share, short := 1.0, true
-	for i, v := range variables {
-		move := length * along[i]
-		if move != 0 {
-			share = min(share, clamp(move, 0.9*(v.Min-root[i]), 0.9*(v.Max-root[i]))/move)
+	length := f.sign * min(proofDepth*p.spread[f.variable]/math.Sqrt(float64(size)), p.span(f)) / along[f.variable]
+	for i, v := range p.problem.Variables {
+		if along[i] != 0 {
+			length = clamp(length*along[i], 0.9*(v.Min-p.root[i]), 0.9*(v.Max-p.root[i])) / along[i]
 		}
-		short = short && math.Abs(move) < 0.1*(v.Max-v.Min)
 	}
-	x = slices.Clone(root)
-	for i, v := range variables {
-		x[i] = clamp(x[i]+share*length*along[i], v.Min, v.Max)
+	x := slices.Clone(p.root)
+	for i, v := range p.problem.Variables {
+		x[i] = clamp(x[i]+length*along[i], v.Min, v.Max)
 	}
-	if short {
-		return x, min(proofLevel, share*proofDepth-2)
-	}
-	return x, proofLevel
+	return x
 }
 
-// depth is how many standard errors a sample's Newton step points back to the root.
-func (f flank) depth(seen sample.Moments, targets []float64, e *estimate) float64 {
-	if seen.N < 2 {
-		return math.NaN()
-	}
-	row, step, variance := e.newton[f.variable], 0.0, 0.0
-	for k, target := range targets {
-		step += row[k] * (seen.Mean[k] - target)
-		for l := range targets {
-			variance += row[k] * seen.Cov(k, l) * row[l]
+// span is how far from the root the mean is trusted to keep moving away from the targets.
+func (p *proof) span(f flank) float64 {
+	v, h := p.problem.Variables[f.variable], p.columns[f.variable].h
+	return clamp((v.Max-v.Min)*0.15, h, 3*h)
+}
+
+// bearsOut pools every probe and sample on a flank, weighted by size and
+// distance, and reports whether their Newton steps clearly point back.
+func (p *proof) bearsOut(f flank) bool {
+	i := f.variable
+	seen, variance, expected := 0.0, 0.0, 0.0
+	add := func(x, step, noise, n float64) {
+		if distance := min(f.sign*(x-p.root[i]), p.span(f)); distance > 0 {
+			// A small sample may miss the rare values that balance the rest.
+			noise = (n*noise + 30*square(p.spread[i])) / (n + 30)
+			seen, expected = seen-n*distance*f.sign*step, expected+n*square(distance)
+			variance += n * square(distance) * noise
 		}
 	}
-	// A small sample may miss the rare values that balance the rest.
-	n, usual := float64(seen.N), square(e.spread[f.variable])
-	return -f.sign * step / math.Sqrt(((n-1)*variance+30*usual)/(n+29)/n)
+	row := p.newton[i][:len(p.root)]
+	for _, v := range p.near {
+		if q := &v.pairs[i]; q.n > 0 {
+			offset, noise := q.above, q.highVar
+			if f.sign < 0 {
+				offset, noise = -q.below, q.lowVar
+			}
+			add(v.x[i]+offset, dot(row, q.mean)+f.sign*q.halfWidth()*dot(row, q.slope), square(p.spread[i])*p.relative(i, noise), q.n)
+		}
+	}
+	for _, s := range p.taken {
+		if s.flank == f && s.moments.N > 1 {
+			step, noise := s.project(row, p.problem.Targets)
+			add(s.x[i], step, noise, float64(s.moments.N))
+		}
+	}
+	if p.cramped(f) {
+		return seen >= min(expected-2.5*math.Sqrt(variance), proofLevel*math.Sqrt(variance))
+	}
+	return seen > proofLevel*math.Sqrt(variance)
+}
+
+// cramped reports whether a well-placed root is so near a bound that the flank
+// has no room to show it. Such a flank need only agree with the slopes.
+func (p *proof) cramped(f flank) bool {
+	v, x := p.problem.Variables[f.variable], p.root[f.variable]
+	room := max(f.sign*(v.Max-x), f.sign*(v.Min-x))
+	return room < 12*p.stdError[f.variable] && 12*p.stdError[f.variable] < 0.05*(v.Max-v.Min)
+}
+
+// project returns the mean and variance of a weighted sum of one replication's residuals.
+func (s flankSample) project(weights, targets []float64) (mean, variance float64) {
+	for k, target := range targets {
+		mean += weights[k] * (s.moments.Mean[k] - target)
+		for l := range targets {
+			variance += weights[k] * s.moments.Cov(k, l) * weights[l]
+		}
+	}
+	return mean, variance
 }

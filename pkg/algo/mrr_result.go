@@ -12,9 +12,12 @@ func (m *mrr) result() Result {
 	result := Result{Stop: StopTolerance, Restarts: &Restarts{}}
 	counts := make([]float64, len(roots))
 	for _, t := range m.restarts {
-		start := Start{X: fromUnit(m.problem.Variables, t.start), Root: -1}
-		if t.candidate != nil && !t.candidate.strayed {
-			start.Root = slices.Index(roots, t.candidate.owner())
+		start := Start{X: fromUnit(m.problem.Variables, t.start), Root: slices.Index(roots, t.candidate.owner())}
+		// A root that was found later may lie nearer to the end than the one first credited.
+		if t.isLead() {
+			if nearest := explainer(roots, t.end); nearest != nil {
+				start.Root = slices.Index(roots, nearest)
+			}
 		}
 		if start.Root >= 0 {
 			counts[start.Root]++

@@ -22,6 +22,9 @@ type search struct {
 	x, h, reach []float64
 	// firstH is the scale that the start and bounds suggest.
 	firstH []float64
+	// limit, if set, keeps the search local: it caps the probes and the growth
+	// of the reach, and a stall is final.
+	limit []float64
 	// blank counts the rounds in a row in which each variable showed no effect.
 	blank []int
 	// jacobian and estimate describe the best point so far. Either may be nil.

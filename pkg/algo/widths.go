@@ -33,6 +33,9 @@ func (s *search) narrowest(i int) float64 {
 
 // widest keeps an unbounded search from values that would overflow a simulator.
 func (s *search) widest(i int) float64 {
+	if s.limit != nil {
+		return s.limit[i]
+	}
 	v := s.variables[i]
 	return min(v.Max-v.Min, 1e9*s.firstH[i])
 }
