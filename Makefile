@@ -6,7 +6,7 @@ PYTHON_FILES = $(sort $(shell find . -name '*.py' -not -path '*/.*/*' -not -path
 PYTHON_TESTS = $(foreach file,$(PYTHON_FILES),$(if $(call is_test,$(file)),$(file)))
 is_test = $(findstring /testdata/,$1)$(filter test_%.py %_test.py,$(notdir $1))
 
-.PHONY: build test test-race test-all lint lint-go lint-python clean
+.PHONY: build test test-race test-all stats bench lint lint-go lint-python clean
 
 build:
 	go build -o bin/ ./cmd/...
@@ -24,10 +24,20 @@ test-all:
 	@scripts/need postgres python3 cc numpy
 	PATH="$$(scripts/need --path numpy)" go test -race -vet=off -tags full ./...
 
+# Statistical tests that are too long for every change.
+stats:
+	go test -tags stats -timeout 2h ./pkg/algo/... ./internal/bench/...
+
+# Each benchmark reports a ratio between measurements of the same run. BENCH picks some by name.
+BENCH ?= .
+bench: build
+	@scripts/need postgres python3
+	ZEROIN_TEST_BIN="$(CURDIR)/bin" go test -p 1 -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 2h ./internal/e2e
+
 lint: lint-go lint-python
 
 lint-go: $(GOLANGCI_LINT)
-	go vet -tags full ./...
+	go vet -tags full,stats ./...
 	$(GOLANGCI_LINT) run ./...
 
 # mypy takes one file at a time, because several are named model.py.

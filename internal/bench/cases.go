@@ -13,9 +13,10 @@ type Case struct {
 	Variables int
 }
 
+const independent = `{"common_random_numbers": false}`
+
 // SingleRootCases returns the cases on which a solver's error ratio is judged.
 func SingleRootCases() []Case {
-	const independent = `{"common_random_numbers": false}`
 	var cases []Case
 	for _, name := range []string{"inventory", "queue", "tolerance", "power", "square", "weibull", "traffic", "units", "saturating"} {
 		cases = append(cases, Case{Label: name, Model: name})

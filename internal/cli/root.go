@@ -21,6 +21,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		newInitCommand(), newCheckCommand(), newEvalCommand(),
 		newRunCommand(), newResumeCommand(), newExtendCommand(),
 		newListCommand(), newShowCommand(), newDeleteCommand(),
+		newBenchCommand(),
 	)
 	return execute(ctx, root, args, stdout, stderr)
 }
