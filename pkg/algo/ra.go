@@ -15,6 +15,11 @@ const (
 	plannedIterations = 10
 	// leastIterations are needed before the variance may end a study.
 	leastIterations = 10
+	// reviewAt iterations are followed by a check, which measures the frame again
+	// nearer the root while there is still budget to recover from a wrong one.
+	reviewAt = 4
+	// leastForVariance iterations give an interval of their own.
+	leastForVariance = 5
 	// usualVisits is the cost of an iteration, in samples, until some are counted.
 	usualVisits = 3
 	// mostMisses is how many iterations in a row may fail before the frame is doubted.
@@ -70,7 +75,7 @@ func newRA(p Problem, options map[string]any) solver {
 func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 	d := len(s.problem.Variables)
 	end := r.budget - confirmCost(d, r.left())
-	for checks := 1; s.result.Stop != StopTolerance && r.left() > 0; checks++ {
+	for checks := 1; checks <= mostChecks && s.result.Stop != StopTolerance && r.left() > 0; checks++ {
 		f, guess, err := findFrame(ctx, r, s.scout, end-r.used)
 		if err != nil {
 			return Result{}, err
@@ -90,8 +95,8 @@ func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 		if paused && checks < mostChecks {
 			limit = confirmCost(d, r.used)
 		}
-		if err := s.check(ctx, r, limit); err != nil || checks == mostChecks {
-			return s.result, err
+		if err := s.check(ctx, r, limit); err != nil {
+			return Result{}, err
 		}
 	}
 	return s.result, nil
@@ -111,7 +116,7 @@ func (s *ra) adopt(f *frame, guess []float64) {
 }
 
 // iterateUntil runs iterations until end replications are used. It pauses
-// sooner if the tolerance seems met, or if iterations keep failing.
+// sooner for the review, if the tolerance seems met, or if iterations keep failing.
 func (s *ra) iterateUntil(ctx context.Context, r *run, end int64) (paused bool, err error) {
 	s.planSize(float64(end - r.used))
 	for k, misses := 0, 0; k < mostIterations && misses < mostMisses; k++ {
@@ -119,6 +124,7 @@ func (s *ra) iterateUntil(ctx context.Context, r *run, end int64) (paused bool, 
 		if size < max(s.size/3, 1) {
 			return false, nil
 		}
+		count := s.average.count
 		progress, err := s.iterate(ctx, r, int64(size), end)
 		if err != nil || s.meetsTolerance() {
 			return true, err
@@ -128,6 +134,9 @@ func (s *ra) iterateUntil(ctx context.Context, r *run, end int64) (paused bool, 
 		}
 		if !s.scout.surveyor.silent() {
 			s.size *= s.sampleGrowth
+		}
+		if count < reviewAt && s.average.count == reviewAt {
+			break
 		}
 	}
 	return true, nil
@@ -241,7 +250,10 @@ func (s *ra) check(ctx context.Context, r *run, limit int64) (err error) {
 	if len(s.result.Roots) == 0 || s.scout.surveyor.silent() {
 		return nil
 	}
-	if s.average.count < 5 {
+	if s.average.count < leastForVariance {
+		if r.left() > 0 {
+			s.result.Stop = StopBudget
+		}
 		s.result.Warnings = append(s.result.Warnings, "too few iterations ended to give a variance, so the intervals come from probes around the root: extend the study")
 		return nil
 	}

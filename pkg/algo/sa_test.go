@@ -1,0 +1,121 @@
+package algo_test
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/zeroin/zeroin/internal/bench"
+	"github.com/zeroin/zeroin/internal/models"
+	"github.com/zeroin/zeroin/pkg/algo"
+	"github.com/zeroin/zeroin/pkg/sample"
+)
+
+func saConfigs() []algo.Config {
+	var configs []algo.Config
+	for _, variant := range []string{"robbins_monro", "polyak", "kesten", "scaled", "spall"} {
+		configs = append(configs, algo.Config{Name: "sa", Options: map[string]any{"variant": variant}})
+	}
+	return configs
+}
+
+func TestEverySAVariantConverges(t *testing.T) {
+	for _, config := range saConfigs() {
+		var scores []bench.Score
+		for _, name := range []string{"queue", "units", "linear"} {
+			scores = append(scores, measure(t, lookup(t, name, "", 0), bench.Trial{Solver: config, Budget: 8000, Runs: 2}).Scores...)
+		}
+		if s := bench.Summarise(scores); s.ErrorRatio > 15 || s.Lost > 1 || s.Rounds > 1100 {
+			t.Errorf("%v: error ratio %.1f, %d lost, %d rounds", config, s.ErrorRatio, s.Lost, s.Rounds)
+		}
+	}
+}
+
+func TestSAStepsScaleWithTheGain(t *testing.T) {
+	m := lookup(t, "square", "", 0)
+	firstMove := func(gain float64) float64 {
+		s, config := newSpy(m, 1), algo.Config{Name: "sa", Options: map[string]any{"gain": gain, "sample_size": 77.0}}
+		if _, err := algo.Solve(t.Context(), bench.Problem(m, 1, 3000), config, s); err != nil {
+			t.Fatal(err)
+		}
+		for n, round := range s.rounds {
+			if len(round) == 1 && round[0].Range.Len() == 77 {
+				return s.Steps[n].Estimate[0] - s.Steps[n].X[0]
+			}
+		}
+		return math.NaN()
+	}
+	if ratio := firstMove(3) / firstMove(1); !(math.Abs(ratio-3) < 1e-6) {
+		t.Errorf("three times the gain moved %g times as far", ratio)
+	}
+}
+
+// lossy skips all the replications of one request in seven.
+type lossy struct{ *spy }
+
+func (l lossy) Sample(ctx context.Context, round []algo.Request) ([]sample.Moments, error) {
+	moments, err := l.spy.Sample(ctx, round)
+	for i := range moments {
+		if (3*len(l.rounds)+i)%7 == 0 {
+			moments[i] = sample.Moments{}
+		}
+	}
+	return moments, err
+}
+
+func TestRAAndSAKeepTheContract(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	configs := append(saConfigs(), raConfig, raConfig, raConfig,
+		algo.Config{Name: "ra", Options: map[string]any{"first_sample": 1.0, "step_growth": 1.0}},
+		algo.Config{Name: "sa", Options: map[string]any{"gain": 1e6, "sample_size": 9.0}})
+	for seed := range int64(60) {
+		m, config := models.Random(uint64(seed)), configs[int(seed)%len(configs)]
+		first := 1 + random.Int64N(1<<(3+random.IntN(9)))
+		total := first + 1 + random.Int64N(1<<random.IntN(12))
+		run := func(budgets ...int64) (*spy, algo.Result) {
+			s := newSpy(m, seed)
+			sampler := algo.Sampler(s)
+			if seed%3 == 0 {
+				sampler = lossy{s}
+			}
+			result, err := algo.Solve(t.Context(), bench.Problem(m, seed, budgets...), config, sampler)
+			if err != nil {
+				t.Fatal(err)
+			}
+			return s, result
+		}
+		short, _ := run(first)
+		long, result := run(first, total)
+		if !cmp.Equal(short.rounds, long.rounds[:len(short.rounds)], cmpopts.EquateEmpty()) || !cmp.Equal(short.Steps, long.Steps[:len(short.Steps)], cmpopts.EquateEmpty()) {
+			t.Fatalf("%v, seed %d: the extension changed the first instalment", config, seed)
+		}
+		used := checkRequests(t, m, long.rounds)
+		if result.Used != used || used > total || result.Stop == "" || (result.Closest == nil) == (result.Roots == nil) {
+			t.Errorf("%v, seed %d: asked for %d of %d, and gave %+v", config, seed, used, total, result)
+		}
+	}
+}
+
+func TestRAAndSABuildOnAnInstalment(t *testing.T) {
+	m := lookup(t, "queue", "", 0)
+	for _, name := range []string{"ra", "sa"} {
+		s := newSpy(m, 1)
+		result, err := algo.Solve(t.Context(), bench.Problem(m, 1, 10000, 80000), algo.Config{Name: name}, s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		root := onlyRoot(t, result)
+		if miss := math.Abs(root.X[0] - (1+math.Sqrt(3))/2); miss > 0.01 || math.Abs(root.Observed[0].Value-1/root.X[0]) > 0.02 {
+			t.Errorf("%s: got %+v", name, root)
+		}
+		for _, step := range s.Steps {
+			if step.Used > 10000 && math.Abs(step.X[0]-root.X[0]) > 0.15 {
+				t.Errorf("%s went back to %v", name, step.X)
+			}
+		}
+	}
+}
