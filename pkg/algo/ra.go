@@ -18,8 +18,8 @@ const (
 	// reviewAt iterations are followed by a check, which measures the frame again
 	// nearer the root while there is still budget to recover from a wrong one.
 	reviewAt = 4
-	// leastForVariance iterations give an interval of their own.
-	leastForVariance = 5
+	// leastForInterval iterations give an interval of their own.
+	leastForInterval = 5
 	// usualVisits is the cost of an iteration, in samples, until some are counted.
 	usualVisits = 3
 	// mostMisses is how many iterations in a row may fail before the frame is doubted.
@@ -55,7 +55,9 @@ type ra struct {
 	average retrospect
 	// visits counts the samples that the averaged iterations took.
 	visits int
-	result Result
+	// lastMiss is the length of the image at the last distant start.
+	lastMiss float64
+	result   Result
 	// observe, if not nil, sees each iteration's path when it ends.
 	observe func(p *samplePath, solved bool)
 }
@@ -105,7 +107,7 @@ func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 // adopt takes a new frame. It starts the average afresh from the scout's guess,
 // unless the average was judged a root or agrees with the guess.
 func (s *ra) adopt(f *frame, guess []float64) {
-	s.frame = f
+	s.frame, s.lastMiss = f, math.Inf(1)
 	if s.average.count > 0 {
 		noise := math.Sqrt(float64(len(guess)) * (1/s.average.weight + 1/s.scout.search.estimate.size))
 		if len(s.result.Roots) > 0 || f.distance(guess, s.x) < 3*noise {
@@ -184,7 +186,9 @@ func (s *ra) iterate(ctx context.Context, r *run, size, end int64) (progress boo
 	solution, gap := path.project()
 	switch {
 	case distant:
-		s.x, progress = solution, err == nil && unit > 0 && s.movedFrom(start.x, solution)
+		miss := norm(start.image)
+		s.x, progress = solution, err == nil && miss < s.lastMiss/2 && s.movedFrom(start.x, solution)
+		s.lastMiss = miss
 	case err == nil || norm(gap) <= 3*unit && r.used+size <= path.end:
 		// Leaving out the paths whose root a bound just hides would bias the average.
 		s.average.add(solution, float64(start.moments.N))
@@ -250,7 +254,7 @@ func (s *ra) check(ctx context.Context, r *run, limit int64) (err error) {
 	if len(s.result.Roots) == 0 || s.scout.surveyor.silent() {
 		return nil
 	}
-	if s.average.count < leastForVariance {
+	if s.average.count < leastForInterval {
 		if r.left() > 0 {
 			s.result.Stop = StopBudget
 		}

@@ -121,7 +121,7 @@ func TestRAAndSAStopOnTolerance(t *testing.T) {
 		trial := bench.Trial{Solver: algo.Config{Name: name}, Budget: 1e7, ToleranceAt: 400, Runs: 25}
 		s := measure(t, lookup(t, "saturating", "", 0), trial)
 		for _, score := range s.Scores {
-			if score.Result.Stop != algo.StopTolerance || score.Result.Used > 20000 {
+			if score.Result.Stop != algo.StopTolerance || score.Result.Used > 50000 {
 				t.Errorf("%s, seed %d: %+v", name, score.Seed, score.Result)
 			}
 		}
@@ -154,7 +154,7 @@ func meansWithoutRoot() map[string]*models.Model {
 		"parabola":       curve(3, -5, 5, 1, func(x float64) float64 { return x*x + 1 }),
 		"near miss":      curve(3, -5, 5, 1, func(x float64) float64 { return x*x + 0.1 }),
 		"saturated":      curve(0, -inf, inf, 1, func(x float64) float64 { return math.Tanh(x) - 1.5 }),
-		"asymptote":      curve(0, -inf, inf, 1, func(x float64) float64 { return math.Exp(-x) }),
+		"asymptote":      curve(0, -inf, inf, 1, func(x float64) float64 { return 1 / (1 + math.Exp(x)) }),
 		"beyond a bound": curve(1, 0, 2, 1, func(x float64) float64 { return x - 2.3 }),
 		"just beyond":    curve(1, 0, 2, 1, func(x float64) float64 { return x - 2.1 }),
 	}

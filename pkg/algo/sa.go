@@ -55,6 +55,10 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 			return s.result, err
 		}
 		s.rule, s.average = newSARule(s.variant, s.problem, s.frame), s.x
+		if !s.scout.surveyor.silent() {
+			// The samples behind the first guess count as steps already taken.
+			s.weight = s.scout.search.estimate.size
+		}
 	}
 	// The recursions have no stopping rule, so a tolerance is checked each time the work doubles.
 	for pause := 2 * sizeForTolerance(s.problem, s.frame.spread); s.result.Stop != StopTolerance; pause *= 2 {

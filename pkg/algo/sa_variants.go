@@ -56,9 +56,11 @@ type kesten struct {
 	turns int
 }
 
-func (s *kesten) move(points, residuals matrix, _ int) []float64 {
+func (s *kesten) move(points, residuals matrix, k int) []float64 {
 	image := s.frame.whiten.times(residuals[0])
-	if s.last != nil && dot(image, s.last) < 0 {
+	if s.last == nil {
+		s.turns = k
+	} else if dot(image, s.last) < 0 {
 		s.turns++
 	}
 	s.last = image
