@@ -19,7 +19,7 @@ import (
 )
 
 // patience only turns a hang into a failure. No test passes by waiting for it.
-const patience = 2 * time.Minute
+const patience = 3 * time.Minute
 
 // TestMain lets the test binary stand in for the programs, so that they run
 // under the race detector whenever the tests do. ZEROIN_TEST_BIN names a folder
@@ -33,7 +33,7 @@ func TestMain(m *testing.M) {
 
 // folder is a user's working directory.
 type folder struct {
-	*testing.T
+	testing.TB
 	dir string
 	env []string
 }
@@ -43,9 +43,9 @@ func newFolder(t *testing.T) *folder {
 	return folderFor(t)
 }
 
-func folderFor(t *testing.T) *folder {
+func folderFor(t testing.TB) *folder {
 	env := slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "ZEROIN_") })
-	return &folder{T: t, dir: t.TempDir(), env: append(env, "GORACE=atexit_sleep_ms=0 halt_on_error=1")}
+	return &folder{TB: t, dir: t.TempDir(), env: append(env, "GORACE=atexit_sleep_ms=0 halt_on_error=1")}
 }
 
 func (f *folder) ok(err error) {
@@ -90,7 +90,7 @@ func (s *transcript) read() (string, <-chan struct{}) {
 	return s.text.String(), s.grown
 }
 
-func (s *transcript) await(t *testing.T, what string, holds func(text string) bool) string {
+func (s *transcript) await(t testing.TB, what string, holds func(text string) bool) string {
 	t.Helper()
 	for deadline := time.After(patience); ; {
 		text, grown := s.read()

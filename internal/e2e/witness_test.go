@@ -53,13 +53,13 @@ func (w *witness) listen(conn net.Conn) {
 
 func (w *witness) awaitReplications(n int) {
 	w.Helper()
-	w.heard.await(w.T, fmt.Sprint(n, " replications"), func(text string) bool { return strings.Count(text, "ran ") >= n })
+	w.heard.await(w, fmt.Sprint(n, " replications"), func(text string) bool { return strings.Count(text, "ran ") >= n })
 }
 
 // replications waits until no simulator process is left, and returns all that were run.
 func (w *witness) replications() (ran []string) {
 	w.Helper()
-	text := w.heard.await(w.T, "every simulator process to end", func(text string) bool {
+	text := w.heard.await(w, "every simulator process to end", func(text string) bool {
 		return strings.Count(text, "started") == strings.Count(text, "ended")
 	})
 	for line := range strings.Lines(text) {
