@@ -27,7 +27,9 @@ type candidate struct {
 	twinned bool
 	// mergedInto is the candidate that turned out to have the same root.
 	mergedInto *candidate
-	used       int64
+	// used counts its replications, and tries the times that it was pursued in this instalment.
+	used int64
+	tries int
 }
 
 // widestProbe is the share of the bounds beyond which a candidate's probes
@@ -66,7 +68,7 @@ func (c *candidate) owner() *candidate {
 // pursue spends a branch's budget on the candidate. Until the root is proven, a
 // part is kept for that.
 func (c *candidate) pursue(ctx context.Context, r *run) error {
-	defer func() { c.used += r.used }()
+	defer func() { c.used, c.tries = c.used+r.used, c.tries+1 }()
 	reserve := int64(0)
 	if !c.proven {
 		reserve = int64(proofShare * float64(r.left()))
@@ -115,18 +117,69 @@ func (c *candidate) adopt(root *Root, e *estimate) {
 func (c *candidate) holds(other *Root) bool {
 	for i, v := range c.auto.problem.Variables {
 		allowed := 5*math.Hypot(c.root.StdError[i], other.StdError[i]) + max(c.h[i]/4, 1e-9)*(v.Max-v.Min)
-		if math.Abs(c.root.X[i]-other.X[i]) > allowed {
+		if math.Abs(c.root.X[i]-other.X[i]) > min(allowed, 1.5*widestProbe*(v.Max-v.Min)) {
 			return false
 		}
 	}
 	return true
 }
 
-// sameRoot reports whether two candidates agree statistically. Neighbouring
-// roots have Jacobians of opposite orientation, which tells a close pair apart
-// sooner than their intervals do.
+// sameRoot reports whether two candidates agree statistically or, unless both
+// are proven, probe the same ground. Neighbouring roots have Jacobians of
+// opposite orientation, which tells a close pair apart sooner than their intervals do.
 func (c *candidate) sameRoot(other *candidate) bool {
-	return c.holds(other.root) && c.slopes.orientation() == other.slopes.orientation()
+	if c.proven && other.proven {
+		return c.holds(other.root) && c.slopes.orientation() == other.slopes.orientation()
+	}
+	a, b := c.auto.search, other.auto.search
+	for i := range a.x {
+		if math.Abs(a.x[i]-b.x[i]) > (a.h[i]+b.h[i])/4 {
+			return false
+		}
+	}
+	return c.orientation()*other.orientation() >= 0
+}
+
+// orientation is that of the latest slopes, or 0 if they are too rough to tell.
+func (c *candidate) orientation() int {
+	if c.slopeError() > usableSlopeError {
+		return 0
+	}
+	var columns matrix
+	for _, column := range c.auto.search.estimate.columns {
+		columns = append(columns, column.slope[:len(c.origin)])
+	}
+	return columns.orientation()
+}
+
+func (c *candidate) slopeError() float64 {
+	if e := c.auto.search.estimate; e != nil {
+		return e.slopeError
+	}
+	return math.Inf(1)
+}
+
+// promising reports whether sound slopes put a root near the search and within the bounds.
+func (c *candidate) promising() bool {
+	s := c.auto.search
+	if !s.estimate.usable() || s.stalled() {
+		return false
+	}
+	for i, v := range s.variables {
+		if x := s.estimate.value[i]; math.Abs(x-clamp(x, v.Min, v.Max)) > 3*s.estimate.stdError[i] {
+			return false
+		}
+	}
+	return true
+}
+
+// inDoubt reports whether the candidate is neither proven nor seen to be off target.
+func (c *candidate) inDoubt() bool {
+	s := c.auto.search
+	if c.proven || c.retired() || s.jacobian == nil || s.stalled() {
+		return false
+	}
+	return c.promising() || s.jacobian.anchor.onTarget() || c.tries < 3 && s.idle < 3
 }
 
 // absorb retires another candidate with the same root, and keeps its samples.

@@ -1,6 +1,7 @@
 package algo
 
 import (
+	"cmp"
 	"context"
 	"slices"
 )
@@ -20,11 +21,12 @@ const (
 func (m *mrr) confirm(ctx context.Context, r *run) error {
 	least := 12 * leastRound(len(m.problem.Variables))
 	for _, c := range m.candidates {
-		c.twinned = false
+		c.twinned, c.tries = false, 0
 	}
 	for range mostWaves {
 		room := int(min(r.left()*2/3/least, mostStarts))
-		wave := m.doubtful()
+		// One that has shown no slope in two tries waits for the next instalment.
+		wave := slices.DeleteFunc(m.doubtful(), func(c *candidate) bool { return c.tries >= 2 && c.slopeError() > 1 })
 		wave = wave[:min(len(wave), room)]
 		fresh := m.newCandidates(room - len(wave))
 		m.candidates, wave = append(m.candidates, fresh...), append(wave, fresh...)
@@ -44,6 +46,13 @@ func (m *mrr) confirm(ctx context.Context, r *run) error {
 // any, auto searches freely, which finds a root that the path hid or else the
 // reason that there is none.
 func (m *mrr) refine(ctx context.Context, r *run) error {
+	// A last chance for promising candidates is as large as a root's own share.
+	hopeful := slices.DeleteFunc(m.doubtful(), func(c *candidate) bool { return !c.promising() })
+	if len(hopeful) > 0 {
+		if err := m.pursue(ctx, r, hopeful, r.left()/int64(len(hopeful)+max(len(m.roots()), 1))); err != nil {
+			return err
+		}
+	}
 	if len(m.roots()) == 0 {
 		if err := m.runRescue(ctx, r); err != nil {
 			return err
@@ -91,12 +100,13 @@ func (m *mrr) pursue(ctx context.Context, r *run, candidates []*candidate, share
 }
 
 // merge keeps, of candidates with the same root, the oldest that is proven, or
-// else the oldest. The rescue's probes have no limit, so it is kept apart until proven.
+// else the one with the best slopes. The rescue's probes have no limit, so it is
+// kept apart until proven.
 func (m *mrr) merge() {
 	for _, c := range slices.Concat(m.roots(), m.doubtful()) {
 		for _, other := range m.candidates {
-			placed := c.root != nil && other.root != nil && (other != m.rescue || other.proven)
-			if other != c && placed && !c.retired() && !other.retired() && (c.proven || !other.proven) && c.sameRoot(other) {
+			free := other != c && !c.retired() && !other.retired()
+			if free && (other.proven && c.proven || !other.proven && other != m.rescue) && c.sameRoot(other) {
 				c.absorb(other)
 			}
 		}
@@ -108,10 +118,9 @@ func (m *mrr) roots() []*candidate {
 	return slices.DeleteFunc(slices.Clone(m.candidates), func(c *candidate) bool { return !c.proven || c.retired() })
 }
 
-// doubtful returns the candidates that are neither proven nor seen to be off target.
+// doubtful returns the candidates in doubt, those with the best slopes first.
 func (m *mrr) doubtful() []*candidate {
-	return slices.DeleteFunc(slices.Clone(m.candidates), func(c *candidate) bool {
-		j := c.auto.search.jacobian
-		return c.proven || c.retired() || c == m.rescue || len(c.last.Roots) == 0 && (j == nil || !j.anchor.onTarget())
-	})
+	doubtful := slices.DeleteFunc(slices.Clone(m.candidates), func(c *candidate) bool { return c == m.rescue || !c.inDoubt() })
+	slices.SortStableFunc(doubtful, func(a, b *candidate) int { return cmp.Compare(a.slopeError(), b.slopeError()) })
+	return doubtful
 }

@@ -44,7 +44,7 @@ type flankSample struct {
 }
 
 // seek reports whether every flank is borne out. It samples those that auto's
-// probes leave in doubt, each time nearer to the root and with more replications.
+// probes leave in doubt, each time with more replications.
 func (p *proof) seek(ctx context.Context, r *run) (bool, error) {
 	var open []flank
 	size := int64(leastProof)
@@ -95,7 +95,11 @@ func (p *proof) place(f flank, size int64) []float64 {
 			along[i] += p.newton[i][k] * p.noise[k] * p.newton[f.variable][k]
 		}
 	}
-	length := f.sign * min(proofDepth*p.spread[f.variable]/math.Sqrt(float64(size)), p.span(f)) / along[f.variable]
+	distance := min(proofDepth*p.spread[f.variable]/math.Sqrt(float64(size)), p.span(f))
+	if p.tries(f)%2 == 1 {
+		distance = min(distance, p.columns[f.variable].h)
+	}
+	length := f.sign * distance / along[f.variable]
 	for i, v := range p.problem.Variables {
 		if along[i] != 0 {
 			length = clamp(length*along[i], 0.9*(v.Min-p.root[i]), 0.9*(v.Max-p.root[i])) / along[i]
@@ -111,16 +115,32 @@ func (p *proof) place(f flank, size int64) []float64 {
 // span is how far from the root the mean is trusted to keep moving away from the targets.
 func (p *proof) span(f flank) float64 {
 	v, h := p.problem.Variables[f.variable], p.columns[f.variable].h
-	return clamp((v.Max-v.Min)*0.15, h, 3*h)
+	// A parabola turns back at h over twice its bend.
+	return clamp(min((v.Max-v.Min)*0.15, h/(2*p.bend(f.variable, h))), h, 3*h)
 }
 
-// bearsOut pools every probe and sample on a flank, weighted by size and
-// distance, and reports whether their Newton steps clearly point back.
+func (p *proof) tries(f flank) (count int) {
+	for _, s := range p.taken {
+		if s.flank == f {
+			count++
+		}
+	}
+	return count
+}
+
+// bearsOut reports whether a flank points back to the root, as a whole or, in
+// case its far part lies beyond a neighbouring root, as far as the probes reach.
 func (p *proof) bearsOut(f flank) bool {
+	return p.pointsBack(f, math.Inf(1)) || p.pointsBack(f, 1.4*p.columns[f.variable].h)
+}
+
+// pointsBack pools the Newton steps of the probes and samples within a limit,
+// weighted by size and distance.
+func (p *proof) pointsBack(f flank, limit float64) bool {
 	i := f.variable
 	seen, variance, expected := 0.0, 0.0, 0.0
 	add := func(x, step, noise, n float64) {
-		if distance := min(f.sign*(x-p.root[i]), p.span(f)); distance > 0 {
+		if distance := min(f.sign*(x-p.root[i]), p.span(f)); distance > 0 && math.Abs(x-p.root[i]) <= limit {
 			// A small sample may miss the rare values that balance the rest.
 			noise = (n*noise + 30*square(p.spread[i])) / (n + 30)
 			seen, expected = seen-n*distance*f.sign*step, expected+n*square(distance)
