@@ -51,7 +51,7 @@ func (d *darts) advance(ctx context.Context, r *run) (Result, error) {
 			return Result{}, err
 		}
 		if decided {
-			d.step(newtonGain)
+			d.step(r, newtonGain)
 		}
 		if err := r.record(d.withEstimate(step, d.incumbent())); err != nil {
 			return Result{}, err

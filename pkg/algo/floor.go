@@ -9,6 +9,8 @@ const (
 	usualFloorGrowth = 1.4
 	// firstFloor keeps a modest pool busy, and is cheap if there is no noise.
 	firstFloor = 32
+	// longSearch is the number of steps after which the floor grows in full regardless.
+	longSearch = 40
 )
 
 // sampleFloor is the least sample size at an iterate. Without one, a sequential
@@ -70,10 +72,12 @@ func (f *sampleFloor) wave() int64 { return min(f.size(), int64(f.first)) }
 // grow raises the floor after a step. It rises a quarter as fast while
 // distance, and not noise, hides the root, so that a long search leaves most of
 // the budget for its end.
-func (f *sampleFloor) grow(s *scout) {
+func (f *sampleFloor) grow(s *scout, r *run) {
 	f.steps++
 	growth := f.growth
-	if searching := s.root == nil && !s.search.closeEnough() && s.search.idle < 2; searching && f.steps <= usualRounds || f.exact > 0 {
+	// A search that makes no progress may lack samples, so long as they are cheap.
+	starved := s.search.idle >= 2 && f.level < float64(r.budget)/200
+	if searching := s.root == nil && !s.search.closeEnough() && !starved; searching && f.steps <= longSearch || f.exact > 0 {
 		growth = math.Pow(growth, 0.25)
 	}
 	f.level = min(f.level*growth, 1e15)

@@ -117,7 +117,7 @@ func (c *recursion) probe(ctx context.Context, r *run) (Step, error) {
 	plan.x, plan.centreSize = c.x, c.freshSize
 	plan.probeSize = max(plan.probeSize, (c.floor.wave()+points-1)/points)
 	// What would be too little for another sample goes to the probes.
-	if r.left()-points*plan.probeSize < min(c.floor.size(), c.freshSize)/2 {
+	if c.room(r) == 0 || r.left()-points*plan.probeSize < min(c.floor.size(), c.freshSize)/2 {
 		plan.probeSize = r.left() / points
 	}
 	if plan.probeSize < 2 {
@@ -193,8 +193,8 @@ func newtonGain(j *jacobian, residual []float64) []float64 {
 }
 
 // step moves to the next iterate, and raises the floor.
-func (c *recursion) step(g gain) {
-	c.floor.grow(c.scout)
+func (c *recursion) step(r *run, g gain) {
+	c.floor.grow(c.scout, r)
 	if c.guarded {
 		c.moveTo(c.guardedStep(g))
 		return

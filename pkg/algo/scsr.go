@@ -65,7 +65,7 @@ func (s *scsr) advance(ctx context.Context, r *run) (Result, error) {
 		}
 		if decided {
 			s.previous = s.spent
-			s.step(s.gain)
+			s.step(r, s.gain)
 		}
 		if err := r.record(s.withEstimate(step, s.x)); err != nil {
 			return Result{}, err
