@@ -17,7 +17,7 @@ func TestDartsSampleGrowsAsTheInverseSquareOfTheResidual(t *testing.T) {
 		var residuals, sizes []float64
 		for seed := range int64(40) {
 			start := 0.3 * math.Pow(0.9, float64(seed))
-			_, w := witnessedCurve(t, c, start, func(x float64) float64 { return x }, seed, 1e9)
+			_, w := witnessedCurve(t, c, start, func(x float64) float64 { return x }, seed, int64(400/math.Pow(start, 2*beta)))
 			residuals, sizes = append(residuals, math.Log(start)), append(sizes, math.Log(float64(w.visits()[0].SampleSize)))
 		}
 		if _, power := stat.LinearRegression(residuals, sizes, nil, false); math.Abs(power-want) > 0.2 {

@@ -77,7 +77,8 @@ func (c *recursion) sampleUntil(ctx context.Context, r *run, least, most int64, 
 	if holds, _ := test(sample.Moments{}); c.freshSize > 0 && (room == 0 || spent >= most || spent >= least && holds) {
 		return spent >= least && holds, nil
 	}
-	rule := Rule{Min: max(least-spent, 1), Max: min(max(most-spent, 1), room), Test: test}
+	// A sample that goes on needs no finer looks than one that had not paused.
+	rule := Rule{Min: max(least-spent, spent/16, 1), Max: min(max(most-spent, 1), room), Test: test}
 	if c.floor.isLast(spent+rule.Min, room-rule.Min) {
 		rule.Min, rule.Max = room, room
 	}

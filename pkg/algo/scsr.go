@@ -92,9 +92,10 @@ func (s *scsr) sample(ctx context.Context, r *run) (bool, error) {
 		s.plan = new(s.rule.plan(s))
 	}
 	least := max(s.plan.least, s.floor.size())
-	most := mostSampleGrowth * max(s.floor.size(), s.previous, s.spent/2)
-	if s.guarded {
-		most = mostSampleGrowth * max(s.floor.size(), s.previous)
+	most := mostSampleGrowth * max(s.floor.size(), s.previous)
+	if !s.guarded {
+		// The sample only pauses there, for the probes and the trace.
+		most = max(most, 2*s.spent)
 	}
 	decided, err := s.sampleUntil(ctx, r, min(least, most), most, s.plan.need)
 	// A sample that was cut short is still worth a step if it is the largest yet.

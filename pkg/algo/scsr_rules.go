@@ -42,10 +42,10 @@ func noNeed(sample.Moments) float64 { return 0 }
 // sample. Condition C2 adds a term on the left, against a variance that is small by chance.
 func (s *scsr) relative() samplePlan {
 	pilot := s.held
-	return samplePlan{least: leastForVariance, need: func(m sample.Moments) float64 {
-		if pilot.N < 2 {
-			return 0
-		}
+	if pilot.N < 2 {
+		return samplePlan{need: noNeed}
+	}
+	plan := samplePlan{least: leastForVariance, need: func(m sample.Moments) float64 {
 		residual, _ := s.norms(pilot)
 		_, variance := s.norms(m)
 		if s.nonparametric && s.floor.exact == 0 {
@@ -53,6 +53,11 @@ func (s *scsr) relative() samplePlan {
 		}
 		return ratio(variance, s.alpha*residual)
 	}}
+	if s.guarded {
+		// Only the variance can still change, so most of the sample can be asked for at once.
+		plan.least = max(plan.least, wholeSize(0.75*plan.need(pilot)))
+	}
+	return plan
 }
 
 // sequential is equation 4, with a_m = 1: sigma/sqrt(m) < alpha * |h|.
