@@ -2,7 +2,6 @@ package algo
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -78,7 +77,11 @@ func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 	d := len(s.problem.Variables)
 	end := r.budget - confirmCost(d, r.left())
 	for checks := 1; checks <= mostChecks && s.result.Stop != StopTolerance && r.left() > 0; checks++ {
-		f, guess, err := findFrame(ctx, r, s.scout, end-r.used)
+		patience := (end - r.used) / 6
+		if checks > 1 && len(s.result.Roots) > 0 {
+			patience = 0
+		}
+		f, guess, err := findFrame(ctx, r, s.scout, end-r.used, patience)
 		if err != nil {
 			return Result{}, err
 		}
@@ -105,12 +108,13 @@ func (s *ra) advance(ctx context.Context, r *run) (Result, error) {
 }
 
 // adopt takes a new frame. It starts the average afresh from the scout's guess,
-// unless the average was judged a root or agrees with the guess.
+// unless the average was judged a root or agrees with the scout.
 func (s *ra) adopt(f *frame, guess []float64) {
 	s.frame, s.lastMiss = f, math.Inf(1)
 	if s.average.count > 0 {
-		noise := math.Sqrt(float64(len(guess)) * (1/s.average.weight + 1/s.scout.search.estimate.size))
-		if len(s.result.Roots) > 0 || f.distance(guess, s.x) < 3*noise {
+		e := s.scout.search.estimate
+		noise := math.Sqrt(float64(len(guess)) * (1/s.average.weight + 1/e.size))
+		if len(s.result.Roots) > 0 || f.distance(e.value[:len(guess)], s.x) < 3*noise {
 			return
 		}
 	}
@@ -164,67 +168,6 @@ func (s *ra) meanVisits() float64 {
 	return float64(usualVisits+s.visits) / float64(1+s.average.count)
 }
 
-// iterate is Steps 1 to 6 of the listing. It reports whether it made progress.
-func (s *ra) iterate(ctx context.Context, r *run, size, end int64) (progress bool, err error) {
-	path := &samplePath{
-		problem: s.problem, frame: s.frame, run: r, stream: r.freshStream(), size: size,
-		stepGrowth: s.stepGrowth, visitsLeft: 24 + 4*len(s.x), end: end + (r.budget-end)/3,
-	}
-	start, err := path.visit(ctx, s.x)
-	if err != nil {
-		return false, ignorePathEnd(err)
-	}
-	unit, distant := s.errorUnit(start, size)
-	path.radius, path.eta = s.epsilon/2*unit*s.average.spread(s.frame, start.image), s.eta*unit
-	err = path.solve(ctx, start)
-	if ignorePathEnd(err) != nil {
-		return false, err
-	}
-	if s.observe != nil {
-		s.observe(path, err == nil)
-	}
-	solution, gap := path.project()
-	switch {
-	case distant:
-		miss := norm(start.image)
-		s.x, progress = solution, err == nil && miss < s.lastMiss/2 && s.movedFrom(start.x, solution)
-		s.lastMiss = miss
-	case err == nil || norm(gap) <= 3*unit && r.used+size <= path.end:
-		// Leaving out the paths whose root a bound just hides would bias the average.
-		s.average.add(solution, float64(start.moments.N))
-		s.x, s.visits, progress = s.average.mean, s.visits+len(path.visited), err == nil || norm(gap) <= unit
-	}
-	step := Step{X: solution, SampleSize: size * int64(len(path.visited)), Residual: path.residual(), Estimate: s.x}
-	if root := s.root(); root != nil {
-		step.Low, step.High = root.Low, root.High
-	}
-	return progress, r.record(step)
-}
-
-// errorUnit is the distance, in the frame, at which this iteration should expect
-// its root. Mostly noise sets it, as in section 7 of the paper. A first start may
-// be distant instead: it is solved coarsely, and kept out of the average.
-func (s *ra) errorUnit(start vertex, size int64) (unit float64, distant bool) {
-	miss := norm(start.image)
-	if !s.scout.surveyor.silent() {
-		unit = math.Sqrt(float64(len(s.x)) / float64(size))
-	}
-	if unit == 0 || s.average.count == 0 && miss > 4*unit {
-		return 0.6 * miss, true
-	}
-	return unit, false
-}
-
-// movedFrom reports whether two points differ by more than rounding could explain.
-func (s *ra) movedFrom(from, to []float64) bool {
-	for i, x := range to {
-		if math.Abs(x-from[i]) > max(1e-12*s.frame.h[i], 1e-15*math.Abs(x)) {
-			return true
-		}
-	}
-	return false
-}
-
 // root returns the average with its intervals, or nil until it has a variance.
 func (s *ra) root() *Root {
 	if s.average.count < 2 {
@@ -270,11 +213,4 @@ func (s *ra) check(ctx context.Context, r *run, limit int64) (err error) {
 		s.result.Warnings = []string{"the budget ran out before the tolerance was met: extend the study to narrow the intervals"}
 	}
 	return nil
-}
-
-func ignorePathEnd(err error) error {
-	if errors.Is(err, errPathEnds) {
-		return nil
-	}
-	return err
 }

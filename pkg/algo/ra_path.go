@@ -9,14 +9,19 @@ import (
 	"github.com/zeroin/zeroin/pkg/sample"
 )
 
+// mostRadii is how far a search goes before it takes its path to have no root.
+// The frame expects one within about a radius.
+const mostRadii = 50
+
 // errPathEnds says that a sample path cannot be followed further: a bound is in
-// the way, a point gave no values, or its visits or the budget are spent.
+// the way, a point gave no values, no root is near, or its visits or the budget are spent.
 var errPathEnds = errors.New("the sample path ends")
 
 // vertex is a point of a sample path. Its image is the residual in the frame.
 type vertex struct {
 	x, residual, image []float64
-	moments            sample.Moments
+	// n counts the replications that gave values.
+	n int64
 }
 
 // samplePath is the deterministic problem of one retrospective iteration: the
@@ -37,6 +42,8 @@ type samplePath struct {
 	end        int64
 	visited    []vertex
 	polytope   []vertex
+	// blocked says that a bound ended the search.
+	blocked bool
 }
 
 // solve is Step 3 of Pasupathy and Schmeiser's listing. When it returns nil, the
@@ -66,6 +73,9 @@ func (p *samplePath) bound(ctx context.Context, from vertex) (lower, upper verte
 	lower, upper = from, from
 	p.polytope = []vertex{from}
 	for length := p.radius; norm(upper.image) > 0; length *= p.stepGrowth {
+		if p.frame.distance(from.x, upper.x) > mostRadii*p.radius {
+			return lower, upper, errPathEnds
+		}
 		lower, direction = upper, towardTarget(upper.image)
 		if upper, err = p.step(ctx, lower, direction, length); err != nil {
 			return lower, upper, err
@@ -98,7 +108,7 @@ func (p *samplePath) bound(ctx context.Context, from vertex) (lower, upper verte
 // beyond it, and it is returned as the point to search on from.
 func (p *samplePath) enclose(ctx context.Context, centre vertex) (next vertex, enclosed bool, err error) {
 	for {
-		_, gap := p.project()
+		gap := p.project().image
 		if norm(gap) <= p.allowedGap() {
 			return centre, true, nil
 		}
@@ -121,27 +131,18 @@ func (p *samplePath) allowedGap() float64 {
 }
 
 // project is Step 4. It finds the point of the image polytope nearest to the
-// target, and returns the same combination of the vertices and the gap that is left.
-func (p *samplePath) project() (solution, gap []float64) {
-	var points, images matrix
+// target, and returns the same combination of the vertices.
+func (p *samplePath) project() vertex {
+	var points, residuals, images matrix
 	for _, v := range p.polytope {
-		points, images = append(points, v.x), append(images, v.image)
+		points, residuals, images = append(points, v.x), append(residuals, v.residual), append(images, v.image)
 	}
 	weights := nearestInHull(images)
-	solution = combine(points, weights)
+	x := combine(points, weights)
 	for i, v := range p.problem.Variables {
-		solution[i] = clamp(solution[i], v.Min, v.Max)
+		x[i] = clamp(x[i], v.Min, v.Max)
 	}
-	return solution, combine(images, weights)
-}
-
-// residual is the interpolated mean, less the target, at the solution.
-func (p *samplePath) residual() []float64 {
-	var residuals, images matrix
-	for _, v := range p.polytope {
-		residuals, images = append(residuals, v.residual), append(images, v.image)
-	}
-	return combine(residuals, nearestInHull(images))
+	return vertex{x: x, residual: combine(residuals, weights), image: combine(images, weights)}
 }
 
 func towardTarget(image []float64) []float64 { return scaledBy(image, -1/norm(image)) }
@@ -156,6 +157,7 @@ func (p *samplePath) step(ctx context.Context, from vertex, direction []float64,
 		}
 	}
 	if !(allowed > p.radius/100) {
+		p.blocked = true
 		return from, errPathEnds
 	}
 	return p.visit(ctx, shifted(from.x, allowed, move))
@@ -179,7 +181,7 @@ func (p *samplePath) visit(ctx context.Context, x []float64) (vertex, error) {
 	if moments[0].N == 0 {
 		return vertex{}, errPathEnds
 	}
-	v := vertex{x: x, moments: moments[0], residual: shifted(moments[0].Mean[:len(x)], -1, p.problem.Targets)}
+	v := vertex{x: x, n: moments[0].N, residual: shifted(moments[0].Mean[:len(x)], -1, p.problem.Targets)}
 	v.image = p.frame.whiten.times(v.residual)
 	p.visited = append(p.visited, v)
 	return v, nil

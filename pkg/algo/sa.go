@@ -47,7 +47,7 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 	d := len(s.problem.Variables)
 	end := r.budget - confirmCost(d, r.left())
 	if s.frame == nil {
-		if s.frame, s.x, err = findFrame(ctx, r, s.scout, end-r.used); err != nil {
+		if s.frame, s.x, err = findFrame(ctx, r, s.scout, end-r.used, (end-r.used)/6); err != nil {
 			return Result{}, err
 		}
 		if s.frame == nil {
@@ -56,8 +56,8 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 		}
 		s.rule, s.average = newSARule(s.variant, s.problem, s.frame), s.x
 		if !s.scout.surveyor.silent() {
-			// The samples behind the first guess count as steps already taken.
-			s.weight = s.scout.search.estimate.size
+			// The samples that led to the first point count as steps already taken.
+			s.weight = s.scout.search.estimate.size / 2
 		}
 	}
 	// The recursions have no stopping rule, so a tolerance is checked each time the work doubles.
