@@ -73,12 +73,26 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 // stretch takes steps until pause replications are used, and has the point judged.
 func (s *sa) stretch(ctx context.Context, r *run, pause, end int64) (Result, error) {
 	s.resize(pause - r.used)
+	halfway := (r.used + pause) / 2
+	var late sample.Moments
+	lateX := s.x
 	for taken := 0; !s.scout.surveyor.silent() || taken < plannedSteps; taken++ {
 		points, streams := s.rule.probes(s.x, int(s.weight/s.size))
 		if r.used+int64(s.size)*int64(len(points)) > pause {
 			break
 		}
-		if err := s.step(ctx, r, points, streams); err != nil {
+		m, err := s.step(ctx, r, points, streams)
+		if err != nil {
+			return Result{}, err
+		}
+		if r.used > halfway && m.N > 0 {
+			late = late.Merge(m)
+			lateX = shifted(lateX, float64(m.N)/float64(late.N), shifted(points[0], -1, lateX))
+		}
+	}
+	if late.N > 1 && !s.scout.surveyor.silent() {
+		// The late iterates lie close together, so their samples tell the level at their mean.
+		if _, err := s.scout.lookAround(ctx, r, stencil{x: lateX, h: s.frame.h, centreSize: late.N}, late); err != nil {
 			return Result{}, err
 		}
 	}
@@ -102,8 +116,9 @@ func (s *sa) resize(length int64) {
 	}
 }
 
-// step samples the points as one round and moves x. It stays put if one of them gave no values.
-func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) error {
+// step samples the points as one round and moves x, unless one of them gave no
+// values. It returns the sample at x.
+func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) (sample.Moments, error) {
 	var round []Request
 	for n, x := range points {
 		if n == 0 || streams[n] != streams[n-1] {
@@ -113,7 +128,7 @@ func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) err
 	}
 	moments, err := r.sample(ctx, round)
 	if err != nil {
-		return err
+		return sample.Moments{}, err
 	}
 	step := Step{X: s.x, SampleSize: int64(s.size)}
 	if !slices.ContainsFunc(moments, func(m sample.Moments) bool { return m.N == 0 }) {
@@ -125,7 +140,7 @@ func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) err
 		step.Residual = residuals[0]
 	}
 	step.Estimate = s.estimate()
-	return r.record(step)
+	return moments[0], r.record(step)
 }
 
 func (s *sa) moveBy(move []float64) {
