@@ -34,7 +34,7 @@ func TestRAErrorFallsAsOneOverTheBudget(t *testing.T) {
 		m := lookup(t, name, "", 0)
 		small := measure(t, m, bench.Trial{Solver: raConfig, Budget: 1e4, FirstSeed: 10000, Runs: 100}).ErrorRatio
 		large := measure(t, m, bench.Trial{Solver: raConfig, Budget: 1e6, FirstSeed: 10000, Runs: 40}).ErrorRatio
-		if large > 2*small {
+		if t.Logf("%s: error ratio %.2f, then %.2f", name, small, large); large > 2*small {
 			t.Errorf("%s: the error ratio rose from %.1f to %.1f", name, small, large)
 		}
 	}
@@ -42,7 +42,9 @@ func TestRAErrorFallsAsOneOverTheBudget(t *testing.T) {
 
 func TestRASeldomClaimsAFalseRoot(t *testing.T) {
 	const runs = 400
-	for name, m := range meansWithoutRoot() {
+	means := meansWithoutRoot()
+	means["asymptote"] = curve(0, math.Inf(-1), math.Inf(1), 1, func(x float64) float64 { return 1 / (1 + math.Exp(x)) })
+	for name, m := range means {
 		claimed := 0
 		for seed := int64(10000); seed < 10000+runs; seed++ {
 			m.Independent = seed%2 == 1

@@ -154,7 +154,6 @@ func meansWithoutRoot() map[string]*models.Model {
 		"parabola":       curve(3, -5, 5, 1, func(x float64) float64 { return x*x + 1 }),
 		"near miss":      curve(3, -5, 5, 1, func(x float64) float64 { return x*x + 0.1 }),
 		"saturated":      curve(0, -inf, inf, 1, func(x float64) float64 { return math.Tanh(x) - 1.5 }),
-		"asymptote":      curve(0, -inf, inf, 1, func(x float64) float64 { return 1 / (1 + math.Exp(x)) }),
 		"beyond a bound": curve(1, 0, 2, 1, func(x float64) float64 { return x - 2.3 }),
 		"just beyond":    curve(1, 0, 2, 1, func(x float64) float64 { return x - 2.1 }),
 	}
