@@ -91,7 +91,11 @@ func MeasureAllRoots(ctx context.Context, m *models.Model, t Trial) (SetSummary,
 type rootSet []answer
 
 func (set rootSet) score(result algo.Result, budget int64) SetScore {
-	s := SetScore{Result: result, Hausdorff: set.hausdorff(result)}
+	var points [][]float64
+	for _, exact := range set {
+		points = append(points, exact.root)
+	}
+	s := SetScore{Result: result, Hausdorff: Hausdorff(result, points)}
 	found, share := make([]bool, len(set)), float64(budget)/float64(len(set))
 	for _, root := range result.Roots {
 		nearest, least := -1, float64(lostRatio)
@@ -127,14 +131,13 @@ func squaredMiss(x []float64, exact answer) float64 {
 	return sum / float64(len(x))
 }
 
-func (set rootSet) hausdorff(result algo.Result) float64 {
-	if len(set) == 0 {
+// Hausdorff returns the distance between a result's roots, or else its closest
+// point, and the exact ones. It is 0 if there are no exact roots.
+func Hausdorff(result algo.Result, exact [][]float64) float64 {
+	if len(exact) == 0 {
 		return 0
 	}
-	var exact, reported [][]float64
-	for _, a := range set {
-		exact = append(exact, a.root)
-	}
+	var reported [][]float64
 	for _, root := range result.Roots {
 		reported = append(reported, root.X)
 	}

@@ -58,6 +58,7 @@ func TestOneMistakeGivesOneLine(t *testing.T) {
 		{start, "min: -1e308, max: 1e308", "too far apart"},
 		{start, "min: 0", `:2: variable "rate" needs a start, or both min and max`},
 		{start, "min: 0, max: lots", `max must be a number, not "lots"`},
+		{"", "solver: mrr", `:2: variable "rate": solver mrr searches between bounds; give both min and max`},
 		{start, "start: .nan", "start must be a finite number"},
 		{start, "start: 1e999", "start must be a finite number"},
 		{start, "min: 0.5, max: 3, integer: true", "min of an integer variable must be a whole number"},

@@ -42,6 +42,8 @@ type mrr struct {
 	candidates []*candidate
 	// rescue is the search by auto that takes over when no lead is a root.
 	rescue *candidate
+	// pathSize is the sample size of the latest path.
+	pathSize int64
 	// shortage says how the latest instalment fell short of the options, if it did.
 	shortage string
 }
@@ -70,6 +72,7 @@ func (m *mrr) solvePath(ctx context.Context, r *run) error {
 	if err != nil {
 		return err
 	}
+	m.pathSize = size
 	path := fixedPath{problem: m.problem, stream: r.freshStream(), size: size}
 	for _, wave := range m.starts.waves(count) {
 		restarts := m.starts.place(wave, m.restarts)

@@ -23,12 +23,12 @@ type candidate struct {
 	proven bool
 	// flanks holds the samples taken to prove it.
 	flanks []flankSample
-	// twinned says that this instalment has looked for a close neighbour.
-	twinned bool
+	// twins counts the places where this instalment has looked for a close neighbour.
+	twins int
 	// mergedInto is the candidate that turned out to have the same root.
 	mergedInto *candidate
 	// used counts its replications, and tries the times that it was pursued in this instalment.
-	used int64
+	used  int64
 	tries int
 }
 
@@ -37,15 +37,15 @@ type candidate struct {
 const widestProbe = 0.1
 
 // newCandidate starts auto at u, with probes sized by the differences h and
-// rounds by the sample size that the path needed there.
-func (m *mrr) newCandidate(u, h []float64, size int64) *candidate {
+// rounds by the sample size of the path.
+func (m *mrr) newCandidate(u, h []float64) *candidate {
 	p := m.problem
 	p.Variables = slices.Clone(p.Variables)
 	for i, x := range fromUnit(p.Variables, u) {
 		p.Variables[i].Start = x
 	}
 	c := &candidate{auto: newAuto(p, nil).(*auto), origin: u}
-	c.auto.size = float64(size * leastRound(len(u)))
+	c.auto.size = float64(m.pathSize * leastRound(len(u)))
 	s := c.auto.search
 	for i, v := range p.Variables {
 		width := clamp(h[i]/2, 0.002, widestProbe/2) * (v.Max - v.Min)
@@ -179,7 +179,7 @@ func (c *candidate) inDoubt() bool {
 	if c.proven || c.retired() || s.jacobian == nil || s.stalled() {
 		return false
 	}
-	return c.promising() || s.jacobian.anchor.onTarget() || c.tries < 3 && s.idle < 3
+	return c.promising() || s.jacobian.anchor.onTarget() || s.idle < 3 && (c.tries < 3 || s.steering())
 }
 
 // absorb retires another candidate with the same root, and keeps its samples.

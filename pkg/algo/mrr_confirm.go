@@ -21,7 +21,7 @@ const (
 func (m *mrr) confirm(ctx context.Context, r *run) error {
 	least := 12 * leastRound(len(m.problem.Variables))
 	for _, c := range m.candidates {
-		c.twinned, c.tries = false, 0
+		c.twins, c.tries = 0, 0
 	}
 	for range mostWaves {
 		room := int(min(r.left()*2/3/least, mostStarts))

@@ -33,8 +33,6 @@ type pathEnd struct {
 	slopes matrix
 	h      []float64
 	solved bool
-	// size is the sample size of the path.
-	size int64
 }
 
 // scales returns a unit for each target, so that its own does not matter.
@@ -109,18 +107,11 @@ func (m *mrr) newCandidates(most int) []*candidate {
 		if n := slices.IndexFunc(m.candidates, tried); n >= 0 && !m.candidates[n].proven {
 			t.candidate = m.candidates[n]
 		} else if len(fresh) < most && !slices.ContainsFunc(leaders, func(e *pathEnd) bool { return e.resembles(t.end) }) {
-			t.candidate = m.newCandidate(t.end.u, t.end.h, t.end.size)
+			t.candidate = m.newCandidate(t.end.u, t.end.h)
 			t.candidate.lead, leaders, fresh = t.end, append(leaders, t.end), append(fresh, t.candidate)
 		}
 	}
-	for _, c := range roots {
-		if len(fresh) < most && !c.twinned {
-			if twin := m.twinOf(c, slices.Concat(m.candidates, fresh)); twin != nil {
-				c.twinned, fresh = true, append(fresh, twin)
-			}
-		}
-	}
-	return fresh
+	return m.fillGaps(fresh, most)
 }
 
 // doubt orders leads, the most promising first.
@@ -140,47 +131,4 @@ func explainer(roots []*candidate, e *pathEnd) *candidate {
 		}
 	}
 	return best
-}
-
-// occupied reports whether a candidate began or ended near u.
-func occupied(candidates []*candidate, u []float64, radius float64) bool {
-	return slices.ContainsFunc(candidates, func(c *candidate) bool {
-		return c.lead == nil && separation(c.origin, u) < radius || c.proven && separation(c.u, u) < radius
-	})
-}
-
-// twinOf returns a candidate for a close neighbour of a root, or nil. Noise can
-// erase such a pair from the path, or blur it into one. The leads then end near
-// the fold between the two, where the path is flatter than at the root.
-func (m *mrr) twinOf(c *candidate, others []*candidate) *candidate {
-	var twin *candidate
-	flattest := 0.5
-	for _, t := range m.restarts {
-		if t.candidate.owner() != c {
-			continue
-		}
-		offset := difference(t.end.u, c.u)
-		steepness, u := t.end.steepness(offset, c.slopes), slices.Clone(c.u)
-		// A parabola's slope changes evenly, to minus its first value at the other root.
-		for i := range u {
-			u[i] = clamp(u[i]+2*offset[i]/(1-max(steepness, -1)), 0.01, 0.99)
-		}
-		if gap := separation(u, c.u); steepness < flattest && gap > samePlace && !occupied(others, u, gap/2) {
-			twin, flattest = m.newCandidate(u, slices.Repeat([]float64{gap / 3}, len(u)), t.end.size), steepness
-		}
-	}
-	return twin
-}
-
-// steepness is the end's slope in a direction, as a share of the given slopes'.
-// A descent that stalled short of the targets is taken to be at a fold.
-func (e *pathEnd) steepness(direction []float64, slopes matrix) float64 {
-	if !e.solved {
-		return 0
-	}
-	own, other := e.slopes.times(direction), slopes.times(direction)
-	for k, scale := range e.scales() {
-		own[k], other[k] = own[k]/scale, other[k]/scale
-	}
-	return ratio(dot(own, other), dot(other, other))
 }

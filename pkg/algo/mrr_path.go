@@ -78,7 +78,7 @@ func (p fixedPath) solve(ctx context.Context, r *run, t *restart) error {
 	for i, u := range t.start {
 		s.heading[i] = 0.5 - u
 	}
-	s.u, s.size = t.start, p.size
+	s.u = t.start
 	if err := s.differentiate(ctx); err != nil || s.residual == nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func (p fixedPath) solve(ctx context.Context, r *run, t *restart) error {
 func (s *pathSolver) descend(ctx context.Context) error {
 	fresh, failures := true, 0
 	for range pathEvaluations(len(s.u)) {
-		if s.converged(pathPrecision) || s.r.left() < s.size || failures > 3 {
+		if s.converged(pathPrecision) || s.r.left() < s.path.size || failures > 3 {
 			break
 		}
 		gain, err := s.tryStep(ctx, fresh)
@@ -110,7 +110,7 @@ func (s *pathSolver) descend(ctx context.Context) error {
 			failures++
 		}
 		// Slopes that were just measured here are measured again only if they said nothing.
-		stale := gain < 0.2 && !(fresh && gain < 0) && s.r.left() > int64(len(s.u))*s.size
+		stale := gain < 0.2 && !(fresh && gain < 0) && s.r.left() > int64(len(s.u))*s.path.size
 		if fresh = fresh && gain < 0; stale {
 			if err := s.differentiate(ctx); err != nil {
 				return err
@@ -159,7 +159,7 @@ func (s *pathSolver) tryStep(ctx context.Context, fresh bool) (gain float64, err
 	}
 	s.learn(step, trial)
 	s.pathPoint, s.heading = *trial, step
-	return gain, s.r.record(Step{X: fromUnit(s.path.problem.Variables, u), SampleSize: s.size, Residual: s.residual})
+	return gain, s.r.record(Step{X: fromUnit(s.path.problem.Variables, u), SampleSize: s.path.size, Residual: s.residual})
 }
 
 // dampedStep minimises the predicted misfit within the reach. It stops short of

@@ -50,8 +50,7 @@ func (m *mrr) warnings(roots []*candidate) []string {
 	if m.shortage != "" {
 		warnings = append(warnings, m.shortage)
 	}
-	unfollowed := slices.ContainsFunc(m.restarts, func(t *restart) bool { return t.isLead() && t.candidate == nil })
-	if len(roots) > 0 && (unfollowed || len(m.doubtful()) > 0) {
+	if len(roots) > 0 && m.unsettled(roots) {
 		warnings = append(warnings, "the mean is within noise of the targets at other places too, where no root could be confirmed: extend the study to settle them")
 	}
 	for _, c := range roots {
@@ -62,6 +61,21 @@ func (m *mrr) warnings(roots []*candidate) []string {
 		}
 	}
 	return warnings
+}
+
+// unsettled reports whether a root may lie where none is reported: a solution
+// of the path was never followed up, or a candidate still points to one or is on
+// target. Just beside a root, a mean within noise of the targets is no surprise.
+func (m *mrr) unsettled(roots []*candidate) bool {
+	apart := func(u []float64) bool {
+		return !slices.ContainsFunc(roots, func(c *candidate) bool { return separation(c.u, u) < 2*widestProbe })
+	}
+	return slices.ContainsFunc(m.restarts, func(t *restart) bool {
+		return t.isLead() && t.end.solved && t.candidate == nil && apart(t.end.u)
+	}) || slices.ContainsFunc(m.doubtful(), func(c *candidate) bool {
+		anchor := c.auto.search.jacobian.anchor
+		return c.promising() || anchor.onTarget() && apart(toUnit(m.problem.Variables, anchor.x))
+	})
 }
 
 func shortageWarning(wanted, allowed, size int64) string {
@@ -80,10 +94,38 @@ func (m *mrr) closest() *Closest {
 	}
 	switch c := m.rescue; {
 	case c != nil && c.last.Closest != nil:
+		if e := m.closerEnd(c.last.Closest.Residual); e != nil {
+			best.X, best.Residual = fromUnit(m.problem.Variables, e.u), e.residual
+			best.Reason = "no restart came closer to the targets than this: check that they can be reached, or widen the bounds"
+			break
+		}
 		return c.last.Closest
 	case c != nil && c.root != nil:
 		best.X, best.Residual = c.root.X, c.root.Residual
 		best.Reason = "the mean is within noise of the targets here, but is not seen to cross them clearly: extend the study with a larger budget"
+	}
+	return best
+}
+
+// closerEnd returns the end of the restart that came closest, if that is clearly
+// closer than the given residual. Each target counts in units of its usual miss.
+func (m *mrr) closerEnd(residual []float64) *pathEnd {
+	ended := slices.DeleteFunc(slices.Clone(m.restarts), func(t *restart) bool { return t.end == nil })
+	scale := slices.Repeat([]float64{1e-100}, len(residual))
+	for _, t := range ended {
+		for k := range scale {
+			scale[k] += math.Abs(t.end.residual[k])
+		}
+	}
+	var best *pathEnd
+	least, worst := 0.8*misfit(residual, scale), make([]float64, len(scale))
+	for _, t := range ended {
+		for k := range worst {
+			worst[k] = math.Abs(t.end.residual[k]) + 4*t.end.stdError[k]
+		}
+		if seen := misfit(worst, scale); seen < least {
+			best, least = t.end, seen
+		}
 	}
 	return best
 }
@@ -105,5 +147,5 @@ func (m *mrr) recordPhase(r *run) error {
 		closest := m.closest()
 		return r.record(Step{X: closest.X, Residual: closest.Residual})
 	}
-	return r.record(Step{X: fromUnit(m.problem.Variables, best.u), SampleSize: best.size, Residual: best.residual})
+	return r.record(Step{X: fromUnit(m.problem.Variables, best.u), SampleSize: m.pathSize, Residual: best.residual})
 }
