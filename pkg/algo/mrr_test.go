@@ -47,7 +47,7 @@ func TestMRRFindsEveryRoot(t *testing.T) {
 		"himmelblau":               {lookup(t, "himmelblau", "", 0), 60000, 9},
 		"step function":            {lookup(t, "bistable", "", 0), 80000, 3},
 		"no common random numbers": {unrelated, 10000, 3},
-		"close pair":               {curve(0, -5, 5, 0.02, func(x float64) float64 { return (x - 1) * (x - 1.2) }), 20000, 2},
+		"close pair":               {curve(2, -5, 5, 0.02, func(x float64) float64 { return (x - 1) * (x - 1.2) }), 20000, 2},
 		"one root beside a pole":   {lookup(t, "queue", "", 0), 10000, 1},
 		"one root among plateaus":  {lookup(t, "inventory", "", 0), 20000, 1},
 	} {
