@@ -23,8 +23,10 @@ func (m *mrr) confirm(ctx context.Context, r *run) error {
 	for _, c := range m.candidates {
 		c.twins, c.tries = 0, 0
 	}
-	for range mostWaves {
-		room := int(min(r.left()*2/3/least, mostStarts))
+	for n := 0; n < mostWaves && !m.needsRescue(n); n++ {
+		// A noisy path gives leads everywhere. Too many at once would each learn nothing.
+		ample := int64(waveShare*float64(r.left())) / max(least, 2*m.pathSize*leastRound(len(m.problem.Variables)))
+		room := int(min(max(ample, min(r.left()*3/5/least, 12)), mostStarts))
 		// One that has shown no slope in two tries waits for the next instalment.
 		wave := slices.DeleteFunc(m.doubtful(), func(c *candidate) bool { return c.tries >= 2 && c.slopeError() > 1 })
 		wave = wave[:min(len(wave), room)]
@@ -40,6 +42,15 @@ func (m *mrr) confirm(ctx context.Context, r *run) error {
 		}
 	}
 	return nil
+}
+
+// needsRescue reports whether this many waves have shown so little that the rest
+// of the budget is better spent on a single search.
+func (m *mrr) needsRescue(waves int) bool {
+	if len(m.roots()) > 0 || slices.ContainsFunc(m.doubtful(), (*candidate).promising) {
+		return false
+	}
+	return waves >= 3 || waves >= 1 && m.shortage != ""
 }
 
 // refine spends the rest of the budget on the roots, in equal shares. Without

@@ -96,7 +96,7 @@ func (m *mrr) closest() *Closest {
 	case c != nil && c.last.Closest != nil:
 		if e := m.closerEnd(c.last.Closest.Residual); e != nil {
 			best.X, best.Residual = fromUnit(m.problem.Variables, e.u), e.residual
-			best.Reason = "no restart came closer to the targets than this: check that they can be reached, or widen the bounds"
+			best.Reason = "no restart came closer to the targets than this: check that they can be reached, widen the bounds, or extend the study"
 			break
 		}
 		return c.last.Closest
@@ -123,7 +123,9 @@ func (m *mrr) closerEnd(residual []float64) *pathEnd {
 		for k := range worst {
 			worst[k] = math.Abs(t.end.residual[k]) + 4*t.end.stdError[k]
 		}
-		if seen := misfit(worst, scale); seen < least {
+		// Where the simulator has noise, a sample that shows none says little.
+		measured := m.rescue.auto.surveyor.silent() || slices.Min(t.end.stdError) > 0
+		if seen := misfit(worst, scale); measured && seen < least {
 			best, least = t.end, seen
 		}
 	}
