@@ -84,18 +84,26 @@ func (c *candidate) pursue(ctx context.Context, r *run) error {
 	}
 	c.last = result
 	e := c.auto.search.estimate
-	if len(result.Roots) == 0 || e == nil {
+	var root *Root
+	switch {
+	case e != nil && len(result.Roots) > 0:
+		root = &result.Roots[0]
+	case c.proven && c.promising() && c.auto.search.steering():
+		// The root is known to be there, so a sound estimate of it needs no new verdict.
+		root = e.root(c.auto.problem)
+	default:
 		return nil
 	}
-	if c.proven && !c.holds(&result.Roots[0]) {
-		// A root that was proven outlasts a search that wanders off.
+	if c.proven && c.holds(root) {
+		c.adopt(root, e)
 		return nil
 	}
-	c.adopt(&result.Roots[0], e)
-	if !c.proven {
-		p := proof{estimate: e, problem: c.auto.problem, root: c.root.X, taken: c.flanks}
-		c.proven, err = p.seek(ctx, r)
-		c.flanks = p.taken
+	p := proof{estimate: e, problem: c.auto.problem, root: root.X, taken: c.flanks}
+	proven, err := p.seek(ctx, r)
+	// A root that was proven outlasts a search that wanders off and proves no other.
+	if c.flanks = p.taken; proven || !c.proven {
+		c.proven = proven
+		c.adopt(root, e)
 	}
 	return err
 }

@@ -89,7 +89,13 @@ func (m *mrr) runRescue(ctx context.Context, r *run) error {
 		m.rescue = &candidate{auto: a, origin: toUnit(m.problem.Variables, a.search.x)}
 		m.candidates = append(m.candidates, m.rescue)
 	}
-	return m.pursue(ctx, r, []*candidate{m.rescue}, r.left())
+	// What was kept back for a proof goes to the search, unless that has given up.
+	for n := 0; n < 3 && !m.rescue.proven && (n == 0 || !m.rescue.auto.search.stalled()); n++ {
+		if err := m.pursue(ctx, r, []*candidate{m.rescue}, r.left()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // pursue runs candidates side by side, and then merges those that agree.
