@@ -76,6 +76,12 @@ func (c *candidate) pursue(ctx context.Context, r *run) error {
 	if c.used == 0 {
 		c.auto.size = min(c.auto.size, float64(r.left()-reserve)/10)
 	}
+	if s := c.auto.search; s.limit != nil && c.tries > 0 && !c.proven && c.slopeError() > usableSlopeError {
+		// Noise hides the slopes, and would hide roots so close together as well.
+		for i, v := range s.variables {
+			s.limit[i] = 2 * widestProbe * (v.Max - v.Min)
+		}
+	}
 	r.budget -= reserve
 	result, err := c.auto.advance(ctx, r)
 	r.budget += reserve
