@@ -49,7 +49,7 @@ func occupied(candidates []*candidate, u []float64, radius float64) bool {
 // the fold between the two, where the path is flatter than at the root.
 func (m *mrr) twinOf(c *candidate, others []*candidate) *candidate {
 	var twin *candidate
-	flattest := 0.5
+	best := 0.0
 	for _, t := range m.restarts {
 		if t.candidate.owner() != c {
 			continue
@@ -61,8 +61,10 @@ func (m *mrr) twinOf(c *candidate, others []*candidate) *candidate {
 		for i := range u {
 			u[i] = clamp(u[i]+2.5*offset[i]/(1-max(steepness, -1)), 0.01, 0.99)
 		}
-		if gap := separation(u, c.u); steepness < flattest && gap > samePlace && !occupied(others, u, gap/3) {
-			twin, flattest = m.newCandidate(u, slices.Repeat([]float64{gap / 3}, len(u))), steepness
+		// A short way from the root, noise alone can flatten the path.
+		gap := separation(u, c.u)
+		if score := (0.5 - max(steepness, 0)) * gap; score > best && gap > samePlace && !occupied(others, u, gap/3) {
+			twin, best = m.newCandidate(u, slices.Repeat([]float64{gap / 3}, len(u))), score
 		}
 	}
 	return twin
