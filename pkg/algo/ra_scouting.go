@@ -25,7 +25,7 @@ func findFrame(ctx context.Context, r *run, s *scout, limit, patience int64) (*f
 		worth := min(float64(limit), 2*sizeForTolerance(s.problem, e.spread))
 		return s.root != nil && e.slopeError < 0.2 && e.size >= worth/50
 	}
-	if _, err := s.explore(ctx, r, limit, firm); err != nil || !s.search.estimate.usable() {
+	if err := s.explore(ctx, r, limit, firm); err != nil || !s.search.estimate.usable() {
 		return nil, nil, err
 	}
 	return newFrame(s.search.estimate), s.search.estimate.anchor.x, nil
@@ -49,7 +49,7 @@ func confirmPoint(ctx context.Context, r *run, s *scout, x []float64, limit int6
 	if x != nil {
 		return s.confirm(ctx, r, x, limit)
 	}
-	if _, err := s.explore(ctx, r, limit, func() bool { return false }); err != nil {
+	if err := s.explore(ctx, r, limit, func() bool { return false }); err != nil {
 		return Result{}, err
 	}
 	return s.result(), nil

@@ -2,7 +2,6 @@ package algo
 
 import (
 	"context"
-	"slices"
 
 	"github.com/zeroin/zeroin/pkg/sample"
 )
@@ -20,59 +19,10 @@ type scout struct {
 
 func newScout(p Problem) *scout { return &scout{auto: newAuto(p, nil).(*auto)} }
 
-// bearing is the shape of the mean at a point where its slopes stand out from noise.
-type bearing struct {
-	// x is the best point seen, and residual the targets' mean there.
-	x, residual []float64
-	// slopes[k][i] is the effect of variable i on target k.
-	slopes matrix
-	// newton is minus the inverse of slopes, so x + newton.times(residual) is a
-	// Newton step, and -newton.times(mean - target) rises in x at unit rate.
-	newton matrix
-	// h is a distance over which each variable has a clear and nearly straight effect.
-	h []float64
-	// noise is each target's variance in one replication, and spread the
-	// standard error that this gives each variable. Both are 0 without noise.
-	noise, spread []float64
-}
-
-// bearing returns the shape of the mean at the best point so far, or nil if
-// the slopes there are lost in noise.
-func (s *scout) bearing() *bearing {
-	e, d := s.search.estimate, len(s.problem.Variables)
-	if !s.search.steering() && !e.usable() {
-		return nil
-	}
-	b := &bearing{
-		x: slices.Clone(e.anchor.x), residual: slices.Clone(e.anchor.mean[:d]), slopes: newMatrix(d, d), newton: newMatrix(d, d),
-		h: make([]float64, d), noise: slices.Clone(e.noise[:d]), spread: slices.Clone(e.spread[:d]),
-	}
-	for i, c := range e.columns {
-		b.h[i] = c.h
-		copy(b.newton[i], e.newton[i])
-		for k := range d {
-			b.slopes[k][i] = c.slope[k]
-		}
-	}
-	return b
-}
-
-// orient widens probes and moves from the start, out of a flat region if need
-// be, until the slopes stand out. That may be far from the root. It spends at
-// most limit replications, mostly far fewer, and returns nil if it found no
-// slopes: call it again with more, or end with verdict(nil).
-func (s *scout) orient(ctx context.Context, r *run, limit int64) (*bearing, error) {
-	return s.explore(ctx, r, limit, func() bool { return s.search.steering() })
-}
-
-// approach is like orient, but goes on until the Newton step lands within the
-// probes, so that the slopes hold at the root too. If the limit comes first, it
-// returns what orient would.
-func (s *scout) approach(ctx context.Context, r *run, limit int64) (*bearing, error) {
-	return s.explore(ctx, r, limit, func() bool { return s.search.steering() && s.search.estimate.usable() })
-}
-
-func (s *scout) explore(ctx context.Context, r *run, limit int64, arrived func() bool) (*bearing, error) {
+// explore widens probes and moves from the start, out of a flat region if need
+// be, until arrived holds or limit replications are spent. Slope, sign and scale
+// are then in s.search.estimate. A solver that found none ends with verdict(nil).
+func (s *scout) explore(ctx context.Context, r *run, limit int64, arrived func() bool) error {
 	end := r.used + min(limit, r.left())
 	if s.size == 0 {
 		s.size = firstRound(len(s.problem.Variables), r.left())
@@ -81,15 +31,15 @@ func (s *scout) explore(ctx context.Context, r *run, limit int64, arrived func()
 		wanted := max(s.size, float64(min(int64(s.problem.Parallelism), r.budget/16)))
 		step, err := s.look(ctx, r, s.search.split(fitRound(wanted, end-r.used, leastRound(len(s.problem.Variables)))))
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if err := r.record(step); err != nil {
-			return nil, err
+			return err
 		}
 		s.resize(r, rounds)
 		s.search.move(min(12*s.size, float64(r.budget)), float64(r.budget))
 	}
-	return s.bearing(), nil
+	return nil
 }
 
 // persists restarts a stalled search elsewhere, and reports false once that has
