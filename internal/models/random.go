@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/zeroin/zeroin/pkg/algo"
 )
 
 // response is a rising function that is 0 at 0.
@@ -22,40 +24,56 @@ var responses = []response{
 // variables, which are shifted, rescaled, rotated and perhaps bounded. Its
 // outputs are curves with normal or skewed noise, or events, of either sign and
 // any size, with or without common random numbers.
-func Random(seed uint64) *Model {
-	random := rand.New(rand.NewPCG(seed, 1))
+func Random(seed uint64) *Model { return newRecipe(rand.New(rand.NewPCG(seed, 1))).model() }
+
+// recipe is a random model before its variables are mixed.
+type recipe struct {
+	random      *rand.Rand
+	independent bool
+	condition   float64
+	variables   []algo.Variable
+	root, units []float64
+	outputs     []randomOutput
+}
+
+func newRecipe(random *rand.Rand) *recipe {
 	d := []int{1, 1, 2, 2, 3, 4, 6}[random.IntN(7)]
-	m := &Model{Independent: random.IntN(3) == 0}
-	mixing, outputs := make([][]float64, d), make([]randomOutput, d)
-	units, condition := make([]float64, d), math.Pow(10, random.Float64())
-	for i := range d {
-		mixing[i] = make([]float64, d)
-		mixing[i][i] = math.Pow(condition, -float64(i)/float64(max(d-1, 1)))
-		units[i] = randomScale(random)
-		m.addRandomVariable(random, math.Abs(units[i]))
-		outputs[i] = newRandomOutput(random)
-		m.Targets = append(m.Targets, outputs[i].mean(0))
+	r := &recipe{random: random, independent: random.IntN(3) == 0, condition: math.Pow(10, random.Float64())}
+	for range d {
+		r.addVariable(randomScale(random))
+		r.outputs = append(r.outputs, newRandomOutput(random))
 	}
-	Rotate(mixing, random)
+	return r
+}
+
+func (r *recipe) model() *Model {
+	d := len(r.root)
+	m, mixing := &Model{Variables: r.variables, Steep: r.root, Independent: r.independent}, make([][]float64, d)
+	for i, output := range r.outputs {
+		mixing[i] = make([]float64, d)
+		mixing[i][i] = math.Pow(r.condition, -float64(i)/float64(max(d-1, 1)))
+		m.Targets = append(m.Targets, output.mean(0))
+	}
+	Rotate(mixing, r.random)
 	input := func(x []float64, k int) (u float64) {
 		for i, slope := range mixing[k] {
-			u += slope * (x[i] - m.Steep[i]) / units[i]
+			u += slope * (x[i] - r.root[i]) / r.units[i]
 		}
 		return u
 	}
 	m.Draw = func(x []float64, random *rand.Rand, y []float64) {
-		for k, output := range outputs {
+		for k, output := range r.outputs {
 			y[k] = output.draw(input(x, k), random)
 		}
 	}
 	m.Mean = func(x []float64) []float64 {
 		y := slices.Clone(x)
-		for k, output := range outputs {
+		for k, output := range r.outputs {
 			y[k] = output.mean(input(x, k))
 		}
 		return y
 	}
-	m.Cov = func(x []float64, k, l int) float64 { return indicator(k == l) * outputs[k].variance(input(x, k)) }
+	m.Cov = func(x []float64, k, l int) float64 { return indicator(k == l) * r.outputs[k].variance(input(x, k)) }
 	return m
 }
 
@@ -63,15 +81,16 @@ func randomScale(random *rand.Rand) float64 {
 	return math.Copysign(math.Pow(10, 6*random.Float64()-3), random.NormFloat64())
 }
 
-// addRandomVariable places the root's next coordinate, and a start some units away.
-func (m *Model) addRandomVariable(random *rand.Rand, unit float64) {
+// addVariable places the root's next coordinate, and a start some units away.
+func (r *recipe) addVariable(signedUnit float64) {
+	random, unit := r.random, math.Abs(signedUnit)
 	root := 10 * unit * random.NormFloat64()
-	v := unbounded(fmt.Sprintf("x%d", len(m.Variables)+1), root+2.5*unit*random.NormFloat64())
+	v := unbounded(fmt.Sprintf("x%d", len(r.variables)+1), root+2.5*unit*random.NormFloat64())
 	if random.IntN(2) == 0 {
 		v.Min = min(root-unit, v.Start) - 5*unit*random.ExpFloat64()
 		v.Max = max(root+unit, v.Start) + 5*unit*random.ExpFloat64()
 	}
-	m.Variables, m.Steep = append(m.Variables, v), append(m.Steep, root)
+	r.variables, r.root, r.units = append(r.variables, v), append(r.root, root), append(r.units, signedUnit)
 }
 
 // randomOutput is one output of a random model, as a function of a mix of the variables.
@@ -82,25 +101,31 @@ type randomOutput struct {
 
 func newRandomOutput(random *rand.Rand) randomOutput {
 	if random.IntN(4) == 0 {
-		odds := 5*random.Float64() - 2.5
-		chance := func(u float64) float64 { return 1 / (1 + math.Exp(-2*u-odds)) }
-		return randomOutput{
-			mean:     chance,
-			variance: func(u float64) float64 { return chance(u) * (1 - chance(u)) },
-			draw:     func(u float64, random *rand.Rand) float64 { return indicator(random.Float64() < chance(u)) },
-		}
+		return eventOutput(5*random.Float64() - 2.5)
 	}
 	f, scale, shift := responses[random.IntN(len(responses))], randomScale(random), 5*random.NormFloat64()
-	noise, skewed := math.Pow(10, -2*random.Float64()), random.IntN(3) == 0
-	mean := func(u float64) float64 { return scale * (f(u) + shift) }
+	size, noise := math.Pow(10, -2*random.Float64()), (*rand.Rand).NormFloat64
+	if random.IntN(3) == 0 {
+		noise = func(random *rand.Rand) float64 { return random.ExpFloat64() - 1 }
+	}
+	return noisyOutput(func(u float64) float64 { return scale * (f(u) + shift) }, func(float64) float64 { return scale * size }, noise)
+}
+
+// eventOutput is 1 or 0, with the given log odds at the root.
+func eventOutput(odds float64) randomOutput {
+	chance := func(u float64) float64 { return 1 / (1 + math.Exp(-2*u-odds)) }
+	return randomOutput{
+		mean:     chance,
+		variance: func(u float64) float64 { return chance(u) * (1 - chance(u)) },
+		draw:     func(u float64, random *rand.Rand) float64 { return indicator(random.Float64() < chance(u)) },
+	}
+}
+
+// noisyOutput adds noise, which has mean 0 and variance 1, times its size.
+func noisyOutput(mean, size func(u float64) float64, noise func(*rand.Rand) float64) randomOutput {
 	return randomOutput{
 		mean:     mean,
-		variance: func(float64) float64 { return scale * noise * scale * noise },
-		draw: func(u float64, random *rand.Rand) float64 {
-			if skewed {
-				return mean(u) + scale*noise*(random.ExpFloat64()-1)
-			}
-			return mean(u) + scale*noise*random.NormFloat64()
-		},
+		variance: func(u float64) float64 { return size(u) * size(u) },
+		draw:     func(u float64, random *rand.Rand) float64 { return mean(u) + size(u)*noise(random) },
 	}
 }
