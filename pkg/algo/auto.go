@@ -26,6 +26,8 @@ type auto struct {
 	// which variables have shown an effect anywhere.
 	closest *jacobian
 	moved   []bool
+	// guess is the latest usable estimate, whether or not it passed for a root.
+	guess *estimate
 }
 
 func newAuto(p Problem, _ map[string]any) solver {
@@ -54,8 +56,8 @@ func (a *auto) advance(ctx context.Context, r *run) (Result, error) {
 			a.restart()
 		}
 		// The hint gives way where it would leave too few rounds to find a root.
-		wanted := max(a.size, float64(min(int64(a.problem.Parallelism), r.budget/8)))
-		if err := a.round(ctx, r, fitRound(wanted, r.left(), leastRound(len(a.moved)))); err != nil {
+		slots := max(min(int64(a.problem.Parallelism), r.budget/8), 1)
+		if err := a.round(ctx, r, fillSlots(a.size, slots, r.left(), leastRound(len(a.moved)))); err != nil {
 			return Result{}, err
 		}
 		a.resize(r, rounds+1)
@@ -79,6 +81,10 @@ func (a *auto) round(ctx context.Context, r *run, size int64) error {
 	if v != nil {
 		step.Residual = v.mean[:len(v.x)]
 		a.judge(v)
+		if e := a.search.estimate; r.left() == 0 && !a.surveyor.silent() && e.staysRoot(a.problem.Variables) {
+			// No further round will come to settle a near miss.
+			a.root = e.root(a.problem)
+		}
 	}
 	if a.root != nil {
 		step.Estimate, step.Low, step.High = a.root.X, a.root.Low, a.root.High
@@ -97,9 +103,12 @@ func (a *auto) judge(latest *survey) {
 	if a.surveyor.silent() && e != nil {
 		e.doubtExactness()
 	}
+	if e.usable() {
+		a.guess = e
+	}
 	switch confirmed := e.isRoot(a.problem.Variables); {
 	case !confirmed && a.firm && e.staysRoot(a.problem.Variables):
-		a.root, a.firm = e.root(a.problem), false
+		a.root = e.root(a.problem)
 	case confirmed:
 		a.root, a.firm = e.root(a.problem), a.root != nil || e.slopeError < 0.2
 		if a.surveyor.silent() {
@@ -108,7 +117,7 @@ func (a *auto) judge(latest *survey) {
 			// Stopping on a rough slope or variance would favour the runs that flatter it.
 			a.done = shortfall(a.root, a.problem.Variables) <= 1 && e.slopeError < 0.2 && e.freedom >= 50
 		}
-	case a.firm && latest.onTarget():
+	case a.firm && latest.onTarget() && (e == nil || e.crosses()):
 		a.firm = false
 	default:
 		a.root, a.firm = nil, false
@@ -134,16 +143,16 @@ func (a *auto) resize(r *run, rounds int) {
 	switch {
 	case s.jacobian == nil:
 		a.size *= 2
-	case a.surveyor.silent() && a.hasSeenEffect() && rounds < 100:
+	case a.surveyor.silent() && a.hasSeenEffect() && rounds < 100 && (s.idle < 3 || a.root != nil):
 		a.size = float64(leastRound(len(a.moved)))
 	case a.root != nil && !a.surveyor.silent() && !s.retreated:
-		a.size = min(a.size*fast, max(a.neededForTolerance(), a.size/2))
+		a.size = min(a.size*fast, max(a.neededForTolerance(), a.size/6))
 	case s.closeEnough() && !s.retreated:
 		a.size *= fast
-	case s.idle >= 2 && a.size < float64(r.budget)/60 || rounds > usualRounds || !a.hasSeenEffect() && rounds > 4:
+	case s.idle >= 2 && a.size < float64(r.budget)/60 || rounds > 2*usualRounds || !a.hasSeenEffect() && rounds > 4:
 		a.size *= 1.4
 	default:
-		a.size *= 1.1
+		a.size *= 1.04
 	}
 	a.size = min(a.size, float64(r.budget))
 	hasTolerance := slices.ContainsFunc(a.problem.Variables, func(v Variable) bool { return v.Tolerance > 0 })
@@ -159,7 +168,7 @@ func (a *auto) neededForTolerance() float64 {
 	if e == nil {
 		return math.Inf(1)
 	}
-	return e.size * max(1.2*square(shortfall(a.root, a.problem.Variables))-1, 0.4)
+	return e.size * max(square(shortfall(a.root, a.problem.Variables))-1, 0.15)
 }
 
 func (a *auto) hasSeenEffect() bool { return slices.Contains(a.moved, true) }
@@ -187,7 +196,7 @@ func (a *auto) restart() {
 func closer(candidates ...*jacobian) *jacobian {
 	var best *jacobian
 	for _, j := range candidates {
-		if best == nil || j != nil && j.anchor.worstMisfit(best.scale) <= best.anchor.worstMisfit(best.scale) {
+		if best == nil || j != nil && j.compare(best) <= 1 {
 			best = j
 		}
 	}
@@ -206,13 +215,16 @@ func (a *auto) result() Result {
 		Residual: slices.Repeat([]float64{math.NaN()}, len(a.moved)),
 		Reason:   "no replication gave a value: check the simulator at this point",
 	}
-	j := a.search.jacobian
-	if !a.search.closeEnough() || a.closest != nil {
+	j, stalled := a.search.jacobian, a.closest != nil || a.search.idle >= 4
+	if stalled && !a.search.closeEnough() || a.closest != nil {
 		j = closer(a.closest, a.search.milestone, j)
 	}
 	if j != nil {
 		closest.X, closest.Residual = j.anchor.x, j.anchor.mean[:len(a.moved)]
-		closest.Reason = whyNoRoot(j, a.problem.Variables, a.moved, a.closest != nil || a.search.idle >= 4)
+		if e := a.guess; e != nil && (a.search.closeEnough() || e.compare(j) < 2) {
+			j, closest.X, closest.Residual = e.jacobian, e.root(a.problem).X, e.residual
+		}
+		closest.Reason = whyNoRoot(j, a.problem.Variables, a.moved, stalled)
 	}
 	return Result{Stop: StopNoRoot, Closest: closest}
 }

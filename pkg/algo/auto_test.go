@@ -38,6 +38,36 @@ func TestAutoSolvesRandomProblems(t *testing.T) {
 	}
 }
 
+func TestAutoSolvesMostAwkwardProblems(t *testing.T) {
+	var all []bench.Score
+	for seed := int64(5000); seed < 5060; seed++ {
+		m, _ := models.Awkward(uint64(seed))
+		all = append(all, measure(t, m, bench.Trial{Budget: 10000, FirstSeed: seed, Runs: 1}).Scores...)
+	}
+	// A few ask more than this budget can show, such as a rare event beside a bound.
+	if s := bench.Summarise(all); s.Lost > 6 || s.Coverage < 0.88 || s.Scores[len(all)/2].ErrorRatio > 1.5 {
+		t.Errorf("%d runs lost, coverage %.3f, median error ratio %.2f", s.Lost, s.Coverage, s.Scores[len(all)/2].ErrorRatio)
+	}
+}
+
+func TestRoundsFillTheSlots(t *testing.T) {
+	m := lookup(t, "inventory", "", 0)
+	for _, slots := range []int64{3, 16, 50} {
+		s, p := newSpy(m, 1), bench.Problem(m, 1, 100*slots)
+		p.Parallelism = int(slots)
+		solve(t, p, s)
+		for n, round := range s.rounds {
+			size := int64(0)
+			for _, request := range round {
+				size += request.Range.Len()
+			}
+			if size%slots != 0 {
+				t.Errorf("round %d has %d replications for %d slots", n+1, size, slots)
+			}
+		}
+	}
+}
+
 func TestToleranceStopsEarlyAndKeepsCoverage(t *testing.T) {
 	s := measure(t, lookup(t, "queue", "", 0), bench.Trial{Budget: 1e6, ToleranceAt: 1500, Runs: 200})
 	used := int64(0)

@@ -2,88 +2,96 @@ package algo
 
 import "math"
 
+const (
+	// leastCrossing is the evidence, in standard errors, that a root needs on
+	// each side of each target. Probes get more effort until ampleCrossing.
+	leastCrossing = 2.6
+	ampleCrossing = 3.6
+	// luckOfOne is taken off the evidence of the best single point, for being the best of many.
+	luckOfOne = 1
+)
+
 // side gathers the evidence that an output gets beyond its target in one direction.
 type side struct {
-	// seen and expected sum the residuals and their predictions, weighted by
-	// size and predicted depth. variance is that of seen.
-	seen, expected, variance float64
-	// deepest is the residual of the most telling single point, times the root of its size.
+	// seen sums the residuals, weighted by size and predicted depth. variance is
+	// that of seen, and unitVariance what it would be if every point's noise were 1.
+	seen, variance, unitVariance, n float64
+	// deepest is the residual of the most telling single point, in standard errors.
 	deepest float64
+	// usual is the output's variance at the root.
+	usual float64
 }
 
-func (s *side) add(residual, predicted, noise, n, span float64) {
-	s.deepest = max(s.deepest, residual*math.Sqrt(n))
-	if depth := min(predicted, span); depth > 0 {
+func (s *side) add(residual, depth, noise, n float64) {
+	s.deepest = max(s.deepest, ratio(residual, math.Sqrt(s.temper(noise, n)/n)))
+	if depth > 0 {
 		s.seen += n * depth * residual
 		s.variance += n * depth * depth * noise
-		s.expected += n * depth * depth
+		s.unitVariance += n * depth * depth
+		s.n += n
 	}
 }
 
-// crosses reports whether each output can be taken to cross its target. Slopes
-// alone cannot tell a root from a mean that only comes close. While they hold
-// steady, it is enough that neither probes nor centres fall clearly short of
-// what they predict. Once they change from round to round, the far side must be seen.
-func (e *estimate) crosses() bool {
-	doubt := 2.5 + 0.5*math.Log(float64(len(e.columns)))
+// temper draws a variance toward the usual one, since a few replications can agree by chance.
+func (s *side) temper(noise, n float64) float64 { return (noise*n + 6*s.usual) / (n + 6) }
+
+func (s *side) evidence() float64 {
+	variance := s.temper(ratio(s.variance, s.unitVariance), s.n) * s.unitVariance
+	return max(ratio(s.seen, math.Sqrt(variance)), s.deepest-luckOfOne)
+}
+
+// crosses reports whether every output has been seen on both sides of its
+// target. Slopes alone cannot tell a root from a mean that only comes close.
+func (e *estimate) crosses() bool { return e.crossing >= leastCrossing }
+
+// measureCrossing finds the evidence for the least certain side of any target.
+// An output without noise needs none, since its residual must vanish.
+func (e *estimate) measureCrossing(surveys []*survey) {
+	e.crossing = math.Inf(1)
 	for k := range e.columns {
-		for _, sign := range []float64{-1, 1} {
-			s, sd := e.side(k, sign), math.Sqrt(e.noise[k])
-			unit := sd * math.Sqrt(s.expected)
-			if unit == 0 || s.seen > 2*math.Sqrt(s.variance) || s.deepest > 4*sd {
-				continue
-			}
-			shallow := s.seen < min(1.5*math.Sqrt(s.variance), s.expected-doubt*unit)
-			short := s.seen < math.Sqrt(s.variance) && -sign*e.residual[k] > (doubt-0.7)*sd/math.Sqrt(e.size)
-			if shallow || short || e.unsteady(k) {
-				return false
-			}
+		if isNoisy(k, surveys) {
+			above, below := e.sides(k, surveys)
+			e.crossing = min(e.crossing, above.evidence(), below.evidence())
 		}
 	}
-	return true
 }
 
-// unsteady reports whether output k's slopes differ widely, and beyond noise,
-// among the latest surveys.
-func (e *estimate) unsteady(k int) bool {
-	size := 0.0
-	for _, c := range e.columns {
-		size += square(c.slope[k] * c.h)
-	}
-	for n, v := range e.near {
-		for i, p := range v.pairs {
-			if c := &e.columns[i]; p.n > 0 && (n == 0 || n >= len(e.near)-3) {
-				gap, noise := square(p.slope[k]-c.slope[k]), max(p.slopeVar[k], c.slopeVar[k]*c.n/p.n)+c.slopeVar[k]
-				if gap > 12*noise && gap*square(c.h) > square(0.3)*size {
-					return true
-				}
+func isNoisy(k int, surveys []*survey) bool {
+	for _, v := range surveys {
+		for _, p := range v.pairs {
+			if v.noise[k] > 0 || p.n > 0 && p.noise[k] > 0 {
+				return true
 			}
 		}
 	}
 	return false
 }
 
-func (e *estimate) side(k int, sign float64) side {
+func (e *estimate) sides(k int, surveys []*survey) (above, below side) {
 	// Beyond the present probes, a greater predicted depth is not to be trusted.
 	span := 0.0
 	for _, c := range e.columns {
 		span = max(span, 3*math.Abs(c.slope[k]*c.h))
 	}
-	var s side
-	for _, v := range e.near {
+	above.usual, below.usual = e.noise[k], e.noise[k]
+	add := func(residual, predicted, noise, n float64) {
+		above.add(residual, min(predicted, span), noise, n)
+		below.add(-residual, min(-predicted, span), noise, n)
+	}
+	for _, v := range surveys {
 		centre := 0.0
 		for i, c := range e.columns {
 			centre += c.slope[k] * (v.x[i] - e.value[i])
 		}
 		for i, p := range v.pairs {
 			if p.n > 0 {
-				rise, slope := p.slope[k]*p.halfWidth(), e.columns[i].slope[k]
-				s.add(sign*(p.mean[k]-rise), sign*(centre-slope*p.below), max(p.lowVar[k], e.noise[k]/8), p.n, span)
-				s.add(sign*(p.mean[k]+rise), sign*(centre+slope*p.above), max(p.highVar[k], e.noise[k]/8), p.n, span)
+				slope := e.columns[i].slope[k]
+				add(p.low[k], centre-slope*p.below, p.lowVar[k], p.n)
+				add(p.high[k], centre+slope*p.above, p.highVar[k], p.n)
 			}
 		}
 		// Centres are left out of the sums, since the estimate was fitted to them.
-		s.add(sign*v.mean[k], 0, 0, float64(v.centre.N), span)
+		add(v.mean[k], 0, v.noise[k], float64(v.centre.N))
 	}
-	return s
+	return above, below
 }

@@ -29,6 +29,10 @@ type estimate struct {
 	// residual is the targets' mean at the nearby centres, and size counts their replications.
 	residual []float64
 	size     float64
+	// crossing is the evidence that every target is crossed, in standard errors.
+	crossing float64
+	// misled says that slopes like these have just failed within their own probes.
+	misled bool
 }
 
 // reading is the root according to one centre, or to one pair's mean.
@@ -76,6 +80,7 @@ func estimateRoot(j *jacobian, surveys []*survey, h []float64) *estimate {
 	if !finite(dot(e.value, e.stdError)) {
 		return nil
 	}
+	e.measureCrossing(surveys)
 	return e
 }
 
@@ -213,6 +218,8 @@ func (e *estimate) pool(m int, readings []reading) float64 {
 		}
 		// Whatever the curves say, a reading far from the anchor's own is suspect.
 		biases[n] += max(math.Abs(r.value[m]-readings[0].value[m])/unit-3.5*math.Sqrt(variances[n]+variances[0]), 0)
+		// A wild reading would take the digits of the sound ones.
+		biases[n] = min(biases[n], 1e4*(biases[0]+math.Sqrt(variances[0])))
 	}
 	shift, variance, bias, leap := 0.0, 0.0, 0.0, make([]float64, len(e.columns))
 	for n, weight := range minimaxWeights(variances, biases) {
@@ -228,6 +235,8 @@ func (e *estimate) pool(m int, readings []reading) float64 {
 	}
 	if m < len(leap) {
 		e.leap[m] = math.Abs(leap[m])
+		// However precise, a chord is not quite the slope at the root.
+		variance += square(0.1 * leap[m] / unit)
 	}
 	e.stdError[m] = unit * math.Sqrt(variance+square(bias))
 	return e.value[m] + shift

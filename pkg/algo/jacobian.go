@@ -53,7 +53,7 @@ func estimateJacobian(anchor *survey, surveys []*survey, h []float64) *jacobian 
 	}
 	j.scale = make([]float64, len(h))
 	for k := range j.scale {
-		sum := anchor.meanVar(k) + square(anchor.mean[k]/8)
+		sum := anchor.meanVar(k) + square(anchor.mean[k]/4)
 		for _, c := range j.columns {
 			sum += square(c.slope[k] * c.h)
 		}

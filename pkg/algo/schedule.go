@@ -9,7 +9,7 @@ const (
 	// usualRounds is the number of rounds over which an instalment is spread.
 	usualRounds = 17
 	// goodSlopeError is the slope error beyond which probes are not worth their cost.
-	goodSlopeError = 0.15
+	goodSlopeError = 0.25
 	// silentCheck is the sample that must show no variance before a simulator
 	// is believed to have no noise.
 	silentCheck = 32
@@ -21,7 +21,7 @@ func leastRound(variables int) int64 { return 2 * int64(2*variables+1) }
 // firstRound is small whatever the budget, since the simulator may have no noise.
 func firstRound(variables int, budget int64) float64 {
 	points := float64(2*variables + 1)
-	return points * clamp(float64(budget)/points/60, 2, 12)
+	return points * clamp(float64(budget)/points/40, 2, 12)
 }
 
 // growth is the factor that spends what is left in the usual number of rounds.
@@ -44,6 +44,13 @@ func fitRound(wanted float64, left, least int64) int64 {
 	}
 }
 
+// fillSlots is fitRound in whole multiples of the slots, so that none stands
+// idle while the last replications of a round run.
+func fillSlots(wanted float64, slots, left, least int64) int64 {
+	waves := fitRound(wanted/float64(slots)+0.5, (left+slots-1)/slots, (least+slots-1)/slots)
+	return min(waves*slots, left)
+}
+
 // split divides a round between the centre and the probes, which get as much
 // as the slopes need.
 func (s *search) split(size int64) stencil {
@@ -62,10 +69,10 @@ func (s *search) split(size int64) stencil {
 		// Narrower probes are noisier, and a pooled slope loses about a third of
 		// its sample each round as the probes move.
 		needed := e.columns[0].n * (square(e.slopeError*narrowing/goodSlopeError) - 0.7)
-		if !e.crosses() {
+		if e.crossing < ampleCrossing {
 			needed = even
 		}
-		wanted = clamp(needed, min(max(0.04*even, 4), 0.3*even), 0.42*even)
+		wanted = clamp(needed, min(max(0.04*even, 4), 0.3*even), 0.35*even)
 	}
 	plan.probeSize = max(int64(wanted), 2)
 	plan.centreSize -= 2 * d * plan.probeSize

@@ -9,7 +9,7 @@ import (
 const mostRefusals = 2
 
 // mostIdle is how many rounds without progress end a search.
-const mostIdle = 8
+const mostIdle = 14
 
 // search is one descent from one start. Far from a root it is a trust-region
 // method, and near one it moves to the pooled estimate. It decides which afresh
@@ -25,6 +25,8 @@ type search struct {
 	// limit, if set, keeps the search local: it caps the probes and the growth
 	// of the reach, and a stall is final.
 	limit []float64
+	// finest is the narrowest scale explored.
+	finest []float64
 	// blank counts the rounds in a row in which each variable showed no effect.
 	blank []int
 	// jacobian and estimate describe the best point so far. Either may be nil.
@@ -34,22 +36,25 @@ type search struct {
 	refusals int
 	// retreated says that the last step shortened the reach.
 	retreated bool
+	// misled says which variables' probes gave a chord unlike the mean within them.
+	misled []bool
 	// stride is the last step as the slopes proposed it, and haste multiplies it.
 	stride, haste []float64
 	// idle counts the rounds since the misfit fell clearly below the milestone's.
 	idle      int
 	milestone *jacobian
-	// expanding says that the reach or a probe is still growing into new ground.
+	// expanding says that the reach or a probe is still moving to a new scale.
 	expanding bool
 }
 
 func newSearch(variables []Variable, start []float64) *search {
 	s := &search{variables: variables, x: start, blank: make([]int, len(start))}
-	s.stride, s.haste = make([]float64, len(start)), make([]float64, len(start))
+	s.stride, s.haste, s.misled = make([]float64, len(start)), make([]float64, len(start)), make([]bool, len(start))
 	for _, v := range variables {
 		h := firstWidth(v)
 		s.h, s.firstH, s.reach = append(s.h, h), append(s.firstH, h), append(s.reach, 4*h)
 	}
+	s.finest = slices.Clone(s.h)
 	return s
 }
 
@@ -60,17 +65,24 @@ func (s *search) absorb(trial *survey) {
 	if trial != nil {
 		s.surveys = append(s.surveys, trial)
 	}
+	s.checkChords(trial)
 	switch {
 	case s.jacobian == nil && trial == nil:
 		s.idle++
 		return
 	case s.jacobian == nil:
+	case trial != nil && trial.probeSize > 0 && s.estimate.blurs(trial):
+		s.refusals, s.retreated = 0, false
 	case trial == nil || s.refusals < mostRefusals && s.jacobian.worsens(trial):
 		anchor = s.jacobian.anchor
 		s.refusals++
 		s.retreat(0.4)
 	case trial.probeSize == 0:
 		anchor = s.jacobian.anchor
+	case s.refusals < mostRefusals && s.jacobian.strands(trial):
+		anchor = s.jacobian.anchor
+		s.refusals++
+		s.retreat(0.2)
 	case s.jacobian.overshoots(trial):
 		s.refusals = 0
 		s.retreat(0.5)
@@ -80,7 +92,19 @@ func (s *search) absorb(trial *survey) {
 	improved := s.jacobian != nil && misfit(anchor.mean, s.jacobian.scale) < 0.7*misfit(s.jacobian.anchor.mean, s.jacobian.scale)
 	s.jacobian = estimateJacobian(anchor, s.surveys, s.h)
 	s.estimate = estimateRoot(s.jacobian, s.surveys, s.h)
+	if s.estimate != nil {
+		s.estimate.misled = slices.Contains(s.misled, true)
+	}
 	s.trackProgress(improved)
+}
+
+// checkChords notes the variables whose step stayed well within their probes,
+// when the slopes still failed to predict where it would land.
+func (s *search) checkChords(trial *survey) {
+	surprised := trial != nil && s.jacobian != nil && s.jacobian.mispredicts(trial)
+	for i := range s.misled {
+		s.misled[i] = surprised && math.Abs(trial.x[i]-s.jacobian.anchor.x[i]) < 0.3*s.h[i] && s.jacobian.isClear(i)
+	}
 }
 
 // retreat cuts the reach to a share of a step that went too far.
@@ -117,7 +141,7 @@ func (s *search) trackProgress(improved bool) {
 	now, then := s.jacobian.anchor, s.milestone
 	switch {
 	case then == nil || s.estimate.isRoot(s.variables) && now.onTarget() ||
-		now.worstMisfit(then.scale) < 0.8*then.anchor.worstMisfit(then.scale):
+		s.jacobian.compare(then) < 0.8:
 		s.milestone, s.idle = s.jacobian, 0
 	case s.idle >= mostIdle-1 && improved, now.onTarget():
 	case !s.expanding:
@@ -164,6 +188,11 @@ func (s *search) move(horizon, budget float64) {
 	}
 	if !s.retreated {
 		s.resizeProbes(step, horizon, budget)
+	}
+	for i, h := range s.h {
+		if h < s.finest[i]/2 && s.jacobian.signalToNoise(i) > 100 {
+			s.finest[i], s.expanding = h, true
+		}
 	}
 }
 

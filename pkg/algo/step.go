@@ -19,7 +19,7 @@ func (j *jacobian) worsens(trial *survey) bool {
 		own := min(trial.noise[k], 4*j.anchor.noise[k]) / float64(trial.centre.N)
 		noise += (own + j.anchor.meanVar(k)) / square(scale)
 	}
-	allowance := math.Sqrt(noise) * (1 + 1.5/math.Sqrt(float64(len(j.scale))))
+	allowance := math.Sqrt(noise) * (1 + 2/math.Sqrt(float64(len(j.scale))))
 	return misfit(trial.mean, j.scale) > misfit(j.anchor.mean, j.scale)+allowance
 }
 
@@ -31,6 +31,39 @@ func (j *jacobian) overshoots(trial *survey) bool {
 		before, after := j.anchor.mean[k], trial.mean[k]
 		certain := square(before) > 9*j.anchor.meanVar(k) && square(after) > 9*trial.meanVar(k)
 		if certain && !trial.onTarget() && after/before < -0.5 && math.Abs(after)/scale > whole/2 {
+			return true
+		}
+	}
+	return false
+}
+
+// mispredicts reports whether the trial clearly misses a target that the step
+// was to meet, by much of the change that the slopes predicted.
+func (j *jacobian) mispredicts(trial *survey) bool {
+	for k := range j.scale {
+		predicted, change, noise := j.anchor.mean[k], 0.0, j.anchor.meanVar(k)+trial.meanVar(k)
+		for i, c := range j.columns {
+			step := trial.x[i] - j.anchor.x[i]
+			predicted += c.slope[k] * step
+			change += square(c.slope[k] * step)
+			noise += c.slopeVar[k] * square(step)
+		}
+		if min(square(trial.mean[k]-predicted), square(trial.mean[k])) > 0.4*change+12*noise {
+			return true
+		}
+	}
+	return false
+}
+
+// strands reports whether the trial has jumped over a target onto a plateau,
+// from which no slope leads back.
+func (j *jacobian) strands(trial *survey) bool {
+	for k := range j.scale {
+		miss, heard := square(trial.mean[k]), false
+		for _, p := range trial.pairs {
+			heard = heard || p.n == 0 || square(p.slope[k]) > 4*p.slopeVar[k]+miss/25/square(p.halfWidth())
+		}
+		if !heard && miss > 9*trial.meanVar(k) && trial.mean[k]*j.anchor.mean[k] < 0 {
 			return true
 		}
 	}
@@ -70,13 +103,13 @@ func (j *jacobian) dampedStep(low, high []float64) []float64 {
 func (j *jacobian) betterProbe(step []float64) []float64 {
 	best := 0.8 * misfit(j.predict(step), j.scale)
 	for i, p := range j.anchor.pairs {
-		for _, offset := range []float64{-p.below, p.above} {
+		for n, offset := range []float64{-p.below, p.above} {
 			if p.n == 0 {
 				continue
 			}
 			bad := make([]float64, len(j.scale))
 			for k := range bad {
-				bad[k] = math.Abs(p.mean[k]+math.Copysign(p.halfWidth(), offset)*p.slope[k]) + 3*math.Sqrt(p.sagVar[k])
+				bad[k] = math.Abs([2][]float64{p.low, p.high}[n][k]) + 3*math.Sqrt(p.sagVar[k])
 			}
 			if seen := misfit(bad, j.scale); seen < best {
 				best, step = seen, make([]float64, len(step))
@@ -144,6 +177,16 @@ func freeNewtonStep(hessian matrix, gradient func(int) float64, held []bool) []f
 		step[free[a]] = move
 	}
 	return step
+}
+
+// compare returns the worst misfit of j's anchor as a share of the other's, in
+// units that favour neither.
+func (j *jacobian) compare(other *jacobian) float64 {
+	scale := make([]float64, len(j.scale))
+	for k := range scale {
+		scale[k] = max(j.scale[k], other.scale[k])
+	}
+	return ratio(j.anchor.worstMisfit(scale), other.anchor.worstMisfit(scale))
 }
 
 // worstMisfit is the centre's misfit if noise has flattered it by three standard errors.

@@ -37,7 +37,9 @@ type pair struct {
 	below, above float64
 	// mean is the average of the two probes, and noise its variance in one replication.
 	mean, noise []float64
-	// lowVar and highVar are each probe's own variance in one replication.
+	// low and high are each probe's own mean, and lowVar and highVar its variance
+	// in one replication.
+	low, high       []float64
 	lowVar, highVar []float64
 	slope, slopeVar []float64
 	// rigidVar is the part of slopeVar that comes from the noise itself changing
@@ -140,7 +142,8 @@ func (s *surveyor) readPair(lows, highs []sample.Moments, below, above float64) 
 	rows := newMatrix(7, len(low.Mean))
 	lowMean, lowVar, highVar := s.residual(low), s.variances(low), s.variances(high)
 	p := pair{
-		n: float64(min(low.N, high.N)), below: below, above: above, lowVar: lowVar, highVar: highVar,
+		n: float64(min(low.N, high.N)), below: below, above: above,
+		low: lowMean, high: s.residual(high), lowVar: lowVar, highVar: highVar,
 		mean: rows[0], noise: rows[1], slope: rows[2], slopeVar: rows[3], rigidVar: rows[4], sag: rows[5], sagVar: rows[6],
 	}
 	for k := range p.mean {

@@ -25,6 +25,20 @@ func (e *estimate) usable() bool {
 	return true
 }
 
+// blurs reports whether the trial lies so near the anchor that noise decides
+// which of the two looks better.
+func (e *estimate) blurs(trial *survey) bool {
+	if !e.usable() {
+		return false
+	}
+	for i, c := range e.columns {
+		if math.Abs(trial.x[i]-e.anchor.x[i]) > min(3*e.spread[i]/math.Sqrt(float64(e.anchor.centre.N)), c.h/2) {
+			return false
+		}
+	}
+	return true
+}
+
 // isRoot reports whether the evidence makes the estimate a root: the slopes
 // stand out from noise, the probes lie on both sides of it with a nearly straight
 // mean between them that crosses the targets, and the bounds hold it as far as its error can tell.
@@ -36,15 +50,15 @@ func (e *estimate) staysRoot(variables []Variable) bool { return e.passes(variab
 
 func (e *estimate) passes(variables []Variable, slack float64) bool {
 	// With many variables the slope error is spread over many directions.
-	if !e.usable() || e.slopeError > slack*0.3*math.Pow(float64(len(variables)), 0.125) {
+	if !e.usable() || e.misled || e.slopeError > slack*0.3*math.Pow(float64(len(variables)), 0.125) {
 		return false
 	}
 	for i, v := range variables {
 		c := &e.columns[i]
 		// The residual of the samples behind it must be one that noise explains.
-		near := e.leap[i] <= slack*clamp(5*e.spread[i]/math.Sqrt(e.size), 0.05*c.h, 0.6*c.h)
+		near := e.leap[i] <= slack*clamp(7*e.spread[i]/math.Sqrt(e.size), 0.05*c.h, 0.6*c.h)
 		inside := math.Abs(e.value[i]-clamp(e.value[i], v.Min, v.Max)) <= 2.5*e.stdError[i]
-		if !near || !inside || e.bend(i, c.h) > slack*0.7 {
+		if !near || !inside || e.bend(i, c.h) > min(slack*0.7, 0.9) {
 			return false
 		}
 	}

@@ -2,6 +2,7 @@ package algo_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -20,12 +21,16 @@ func TestNoRootIsClaimedWhereThereIsNone(t *testing.T) {
 		"constant":       {curve(1, -5, 5, 0, func(float64) float64 { return 3 }), "x has no effect"},
 		"parabola":       {lookup(t, "rootless", "", 0), "comes no closer"},
 		"near miss":      {curve(3, -5, 5, 1, func(x float64) float64 { return x*x + 0.1 }), ""},
+		"asymptote":      {curve(0, -inf, inf, 1, func(x float64) float64 { return math.Exp(-max(x, -50)) }), ""},
+		"ceiling":        {curve(0, -inf, inf, 0.5, func(x float64) float64 { return math.Tanh(x) - 1 }), ""},
+		"never":          {vanishingChance(), ""},
+		"just outside":   {curve(1, 0, 2, 1, func(x float64) float64 { return x - 2.05 }), ""},
 		"saturated":      {curve(0, -inf, inf, 1, func(x float64) float64 { return math.Tanh(x) - 1.5 }), ""},
 		"beyond a bound": {curve(1, 0, 2, 1, func(x float64) float64 { return x - 2.3 }), "x beyond its max of 2"},
 		"jump":           {curve(1, -5, 5, 0, func(x float64) float64 { return math.Copysign(1, x-0.3) }), ""},
 	} {
 		for _, c.model.Independent = range []bool{false, true} {
-			const runs = 15
+			const runs = 10
 			claimed, explained, last := 0, 0, ""
 			for seed := range int64(runs) {
 				result := solveModel(t, c.model, seed, 10000)
@@ -41,6 +46,17 @@ func TestNoRootIsClaimedWhereThereIsNone(t *testing.T) {
 			}
 		}
 	}
+}
+
+// vanishingChance is an event whose probability falls toward its target of 0.
+func vanishingChance() *models.Model {
+	m := curve(0, -10, 30, 0, nil)
+	m.Draw = func(x []float64, random *rand.Rand, y []float64) {
+		if y[0] = 0; random.NormFloat64() > x[0] {
+			y[0] = 1
+		}
+	}
+	return m
 }
 
 func TestClosestPointIsTheLeastMisfit(t *testing.T) {

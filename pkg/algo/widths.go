@@ -7,7 +7,7 @@ const (
 	mostBend = 0.3
 	// sizingSlopeError is the slope error for which probes are widened, when
 	// they get sizingShare of the replications.
-	sizingSlopeError = 0.16
+	sizingSlopeError = 0.12
 	sizingShare      = 0.35
 )
 
@@ -16,7 +16,8 @@ func firstWidth(v Variable) float64 {
 	span := v.Max - v.Min
 	switch {
 	case finite(span) && v.Start != 0:
-		return clamp(math.Abs(v.Start)/4, span/1000, span/8)
+		// Bounds can be far wider than the scale, and widening probes is cheap.
+		return min(clamp(span/1000, math.Abs(v.Start)/4, math.Abs(v.Start)), span/8)
 	case finite(span):
 		return span / 8
 	case v.Start != 0:
@@ -54,6 +55,9 @@ func (s *search) resizeProbes(step []float64, horizon, budget float64) {
 		} else {
 			h = s.searchingWidth(i, math.Abs(step[i]))
 		}
+		if s.misled[i] {
+			h = min(h, 0.25*old)
+		}
 		s.h[i] = clamp(h, s.narrowest(i), s.widest(i))
 		s.reach[i] = max(s.reach[i], s.h[i])
 		s.expanding = s.expanding || s.blank[i] > 0 && s.h[i] > old
@@ -77,10 +81,13 @@ func (s *search) searchingWidth(i int, step float64) float64 {
 		return 2.5 * h
 	case bend > 1.5*mostBend:
 		return clamp(step/2, h/2, h)
+	case s.estimate != nil && s.estimate.columnError(i) < 0.1/math.Sqrt(float64(len(s.h))):
+		// Slopes this precise that lead nowhere come from too wide a chord.
+		return clamp(step/2, h*0.4, h)
 	case bend > mostBend/2:
 		return h
 	case unclear && !rigid:
-		return max(min(max(1.5*h, step/4), s.clearance(i)), h)
+		return max(min(max(2.5*h, step/4), s.clearance(i)), h)
 	default:
 		return max(h, step/8)
 	}
@@ -99,7 +106,7 @@ func (s *search) refiningWidth(i int, horizon, budget float64) float64 {
 	expected := whole * math.Sqrt(c.n/(sizingShare*horizon/(2*d)))
 	// The fourth root lets both the noise and the bias of a slope vanish as the
 	// sample grows. Without noise, the simulator's printed digits set the limit.
-	ample := max(1.5*e.spread[i]/math.Pow(horizon, 0.25), 2*e.leap[i])
+	ample := max(2*e.spread[i]/math.Pow(horizon, 0.25), 2*e.leap[i])
 	if e.spread[i] == 0 {
 		ample = max(ample, s.firstH[i]/100)
 	}
@@ -109,9 +116,12 @@ func (s *search) refiningWidth(i int, horizon, budget float64) float64 {
 	// Lopsided probes bias the slope, so only need takes them near a bound.
 	wanted = min(wanted, max(s.clearance(i), needed*math.Sqrt(horizon/budget)))
 	// A slope that noise has flattered must not narrow the probes in one go.
-	wanted = max(wanted, 0.75*pliable*h)
+	wanted = max(wanted, min(0.75*pliable*h, 3*wanted))
+	if e.crossing < ampleCrossing {
+		wanted = max(wanted, min(1.2*h, s.clearance(i)))
+	}
 	if bend := e.bend(i, h); bend > 0 {
 		wanted = min(wanted, h*mostBend/bend)
 	}
-	return clamp(max(wanted, 4*e.spread[i]/math.Sqrt(e.size)), 0.5*h, 1.6*h)
+	return clamp(max(wanted, 6*e.spread[i]/math.Sqrt(e.size)), 0.3*h, 1.6*h)
 }
