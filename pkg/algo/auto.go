@@ -221,7 +221,7 @@ func (a *auto) result() Result {
 	}
 	if j != nil {
 		closest.X, closest.Residual = j.anchor.x, j.anchor.mean[:len(a.moved)]
-		if e := a.guess; e != nil && (a.search.closeEnough() || e.compare(j) < 2) {
+		if e := a.guess; e != nil && (a.search.closeEnough() || (!stalled || e.anchor.onTarget()) && e.compare(j) < 2) {
 			j, closest.X, closest.Residual = e.jacobian, e.root(a.problem).X, e.residual
 		}
 		closest.Reason = whyNoRoot(j, a.problem.Variables, a.moved, stalled)

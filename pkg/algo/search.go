@@ -103,8 +103,23 @@ func (s *search) absorb(trial *survey) {
 func (s *search) checkChords(trial *survey) {
 	surprised := trial != nil && s.jacobian != nil && s.jacobian.mispredicts(trial)
 	for i := range s.misled {
-		s.misled[i] = surprised && math.Abs(trial.x[i]-s.jacobian.anchor.x[i]) < 0.3*s.h[i] && s.jacobian.isClear(i)
+		s.misled[i] = surprised && math.Abs(trial.x[i]-s.jacobian.anchor.x[i]) < 0.3*s.h[i] &&
+			s.jacobian.isClear(i) && !s.chordHolds(i, trial)
 	}
+}
+
+// chordHolds reports whether much wider probes of variable i, at the same place,
+// gave the trial's slopes. Narrower ones would then give them too.
+func (s *search) chordHolds(i int, trial *survey) bool {
+	p := &trial.pairs[i]
+	return p.n > 0 && slices.ContainsFunc(s.surveys, func(v *survey) bool {
+		q := &v.pairs[i]
+		holds := q.halfWidth() > 2*p.halfWidth() && v.distance(trial.x, v.h) < 1
+		for k := 0; holds && k < len(s.x); k++ {
+			holds = square(p.slope[k]-q.slope[k]) <= square(0.1*p.slope[k])+9*(p.slopeVar[k]+q.slopeVar[k])
+		}
+		return holds
+	})
 }
 
 // retreat cuts the reach to a share of a step that went too far.
@@ -190,7 +205,7 @@ func (s *search) move(horizon, budget float64) {
 		s.resizeProbes(step, horizon, budget)
 	}
 	for i, h := range s.h {
-		if h < s.finest[i]/2 && s.jacobian.signalToNoise(i) > 100 {
+		if h < s.finest[i]/2 && s.jacobian.signalToNoise(i) > 100 && !s.estimate.isRoot(s.variables) {
 			s.finest[i], s.expanding = h, true
 		}
 	}
