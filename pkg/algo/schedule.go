@@ -9,7 +9,7 @@ const (
 	// usualRounds is the number of rounds over which an instalment is spread.
 	usualRounds = 17
 	// goodSlopeError is the slope error beyond which probes are not worth their cost.
-	goodSlopeError = 0.25
+	goodSlopeError = 0.2
 	// silentCheck is the sample that must show no variance before a simulator
 	// is believed to have no noise.
 	silentCheck = 32

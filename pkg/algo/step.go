@@ -184,7 +184,7 @@ func freeNewtonStep(hessian matrix, gradient func(int) float64, held []bool) []f
 func (j *jacobian) compare(other *jacobian) float64 {
 	scale := make([]float64, len(j.scale))
 	for k := range scale {
-		scale[k] = max(j.scale[k], other.scale[k])
+		scale[k] = math.Sqrt(j.scale[k]) * math.Sqrt(other.scale[k])
 	}
 	return ratio(j.anchor.worstMisfit(scale), other.anchor.worstMisfit(scale))
 }
