@@ -69,6 +69,7 @@ func (a *auto) advance(ctx context.Context, r *run) (Result, error) {
 // round samples once, updates the answer and records the step.
 func (a *auto) round(ctx context.Context, r *run, size int64) error {
 	plan := a.search.split(size)
+	a.search.addWitnesses(&plan)
 	if a.root != nil && a.surveyor.silent() && a.settled() {
 		plan.centreSize = min(max(plan.centreSize, silentCheck), plan.centreSize+r.left()-size)
 	}

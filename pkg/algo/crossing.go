@@ -5,8 +5,8 @@ import "math"
 const (
 	// leastCrossing is the evidence, in standard errors, that a root needs on
 	// each side of each target. Probes get more effort until ampleCrossing.
-	leastCrossing = 2.6
-	ampleCrossing = 3.6
+	leastCrossing = 3
+	ampleCrossing = 4
 	// luckOfOne is taken off the evidence of the best single point, for being the best of many.
 	luckOfOne = 1
 )
@@ -23,8 +23,10 @@ type side struct {
 }
 
 func (s *side) add(residual, depth, noise, n float64) {
-	s.deepest = max(s.deepest, ratio(residual, math.Sqrt(s.temper(noise, n)/n)))
-	if depth > 0 {
+	clearness := ratio(residual, math.Sqrt(s.temper(noise, n)/n))
+	s.deepest = max(s.deepest, clearness)
+	// A point that is plainly on the other side was mispredicted, and says nothing of this one.
+	if depth > 0 && clearness > -3 {
 		s.seen += n * depth * residual
 		s.variance += n * depth * depth * noise
 		s.unitVariance += n * depth * depth
@@ -47,11 +49,13 @@ func (e *estimate) crosses() bool { return e.crossing >= leastCrossing }
 // measureCrossing finds the evidence for the least certain side of any target.
 // An output without noise needs none, since its residual must vanish.
 func (e *estimate) measureCrossing(surveys []*survey) {
-	e.crossing = math.Inf(1)
+	e.crossing, e.evidence = math.Inf(1), make([][2]float64, len(e.columns))
 	for k := range e.columns {
+		e.evidence[k] = [2]float64{math.Inf(1), math.Inf(1)}
 		if isNoisy(k, surveys) {
 			above, below := e.sides(k, surveys)
-			e.crossing = min(e.crossing, above.evidence(), below.evidence())
+			e.evidence[k] = [2]float64{above.evidence(), below.evidence()}
+			e.crossing = min(e.crossing, e.evidence[k][0], e.evidence[k][1])
 		}
 	}
 }
@@ -67,6 +71,15 @@ func isNoisy(k int, surveys []*survey) bool {
 	return false
 }
 
+// expected is the residual of output k that the slopes predict at x.
+func (e *estimate) expected(k int, x []float64) float64 {
+	sum := 0.0
+	for i, c := range e.columns {
+		sum += c.slope[k] * (x[i] - e.value[i])
+	}
+	return sum
+}
+
 func (e *estimate) sides(k int, surveys []*survey) (above, below side) {
 	// Beyond the present probes, a greater predicted depth is not to be trusted.
 	span := 0.0
@@ -79,10 +92,10 @@ func (e *estimate) sides(k int, surveys []*survey) (above, below side) {
 		below.add(-residual, min(-predicted, span), noise, n)
 	}
 	for _, v := range surveys {
-		centre := 0.0
-		for i, c := range e.columns {
-			centre += c.slope[k] * (v.x[i] - e.value[i])
+		for _, w := range v.witnesses {
+			add(w.mean[k], e.expected(k, w.x), w.noise[k], w.n)
 		}
+		centre := e.expected(k, v.x)
 		for i, p := range v.pairs {
 			if p.n > 0 {
 				slope := e.columns[i].slope[k]

@@ -29,7 +29,9 @@ type estimate struct {
 	// residual is the targets' mean at the nearby centres, and size counts their replications.
 	residual []float64
 	size     float64
-	// crossing is the evidence that every target is crossed, in standard errors.
+	// evidence is how clearly each output has been seen above and below its target,
+	// in standard errors, and crossing is the least of these.
+	evidence [][2]float64
 	crossing float64
 	// misled says that slopes like these have just failed within their own probes.
 	misled bool

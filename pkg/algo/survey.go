@@ -15,6 +15,9 @@ type stencil struct {
 	h []float64
 	// centreSize and probeSize count the replications at x and at each probe.
 	centreSize, probeSize int64
+	// witnessAt lists further points, which get witnessSize replications each.
+	witnessAt   [][]float64
+	witnessSize int64
 }
 
 // survey is what one stencil showed. Its means have the targets subtracted.
@@ -23,8 +26,9 @@ type survey struct {
 	centre sample.Moments
 	mean   []float64
 	// noise is each output's variance in one replication at the centre.
-	noise []float64
-	pairs []pair
+	noise     []float64
+	pairs     []pair
+	witnesses []witness
 }
 
 // pair is what one variable's two probes showed, output by output. The two share
@@ -79,6 +83,11 @@ func (s *surveyor) survey(ctx context.Context, r *run, plan stencil) (*survey, e
 		v.pairs[i] = s.readPair(moments[first:first+blocks], moments[first+blocks:first+2*blocks],
 			plan.x[i]-round[first].X[i], round[first+blocks].X[i]-plan.x[i])
 	}
+	for n, m := range moments[len(round)-len(plan.witnessAt):] {
+		if m.N > 1 {
+			v.witnesses = append(v.witnesses, witness{plan.witnessAt[n], s.residual(m), s.variances(m), float64(m.N)})
+		}
+	}
 	s.doubtSilence(v)
 	for i := range v.pairs {
 		v.measureSag(&v.pairs[i])
@@ -106,6 +115,9 @@ func (s *surveyor) requests(r *run, plan stencil) (round []Request, blocks int) 
 				round = append(round, Request{X: x, Stream: stream, Range: span})
 			}
 		}
+	}
+	for _, x := range plan.witnessAt {
+		round = append(round, Request{X: x, Stream: r.freshStream(), Range: sample.Range{End: plan.witnessSize}})
 	}
 	return round, int(count)
 }

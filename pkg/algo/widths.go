@@ -81,7 +81,7 @@ func (s *search) searchingWidth(i int, step float64) float64 {
 		return 2.5 * h
 	case bend > 1.5*mostBend:
 		return clamp(step/2, h/2, h)
-	case s.estimate != nil && s.estimate.columnError(i) < 0.1/math.Sqrt(float64(len(s.h))):
+	case s.estimate != nil && (s.estimate.slopeError < 0.35 || s.idle > 0) && s.estimate.columnError(i) < 0.1/math.Sqrt(float64(len(s.h))):
 		// Slopes this precise that lead nowhere come from too wide a chord.
 		return clamp(step/2, h*0.4, h)
 	case bend > mostBend/2:
