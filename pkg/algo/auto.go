@@ -18,8 +18,8 @@ type auto struct {
 	random   *rand.Rand
 	// size is the number of replications wanted in the next round.
 	size float64
-	// root is the answer so far, or nil. firm says that it may outlive a round
-	// that fails to confirm it, and done that more samples are of no use.
+	// root is the answer so far, or nil. firm says that it may outlive rounds
+	// that fail to confirm it, and done that more samples are of no use.
 	root       *Root
 	firm, done bool
 	// closest is the best point of the searches that stalled, and moved says

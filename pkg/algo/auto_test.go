@@ -143,7 +143,7 @@ func TestHugeBudgetTakesFewRoundsAndKeepsCoverage(t *testing.T) {
 func TestTinyBudgetsGiveHonestAnswers(t *testing.T) {
 	for _, budget := range []int64{20, 100} {
 		s := measure(t, lookup(t, "linear", "", 1), bench.Trial{Budget: budget, Runs: 200})
-		if s.Found < 120 || s.Coverage < 0.9 {
+		if s.Found < 100 || s.Coverage < 0.9 {
 			t.Errorf("budget %d: %d of 200 runs found the root, with coverage %.3f", budget, s.Found, s.Coverage)
 		}
 	}

@@ -36,6 +36,7 @@ func (s *scout) confirm(ctx context.Context, r *run, x []float64, limit int64) (
 		}
 		plan := s.search.split(fitRound(wanted, end-r.used, least))
 		plan.centreSize = max(plan.centreSize, min(s.leastCentre(), end-r.used-2*int64(len(x))*plan.probeSize))
+		s.search.addWitnesses(&plan)
 		step, err := s.look(ctx, r, plan)
 		if err != nil {
 			return Result{}, err

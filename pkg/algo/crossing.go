@@ -4,7 +4,7 @@ import "math"
 
 const (
 	// leastCrossing is the evidence, in standard errors, that a root needs on
-	// each side of each target. Probes get more effort until ampleCrossing.
+	// each side of each target. Witnesses are sampled until ampleCrossing.
 	leastCrossing = 3
 	ampleCrossing = 4
 	// luckOfOne is taken off the evidence of the best single point, for being the best of many.

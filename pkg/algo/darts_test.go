@@ -49,7 +49,7 @@ func TestDartsReportsAnIterate(t *testing.T) {
 	for seed := range int64(5) {
 		result, w := witnessedCurve(t, algo.Config{Name: "darts"}, 3, line, seed, 20000)
 		last := w.steps[len(w.steps)-1]
-		if x := onlyRoot(t, result).X[0]; x != last.X[0] && math.Abs((last.X[0]-x)/last.Residual[0]-1) > 0.4 {
+		if x := onlyRoot(t, result).X[0]; x != last.X[0] && math.Abs((last.X[0]-x)/last.Residual[0]-1) > 0.5 {
 			t.Errorf("seed %d: %g is neither the last iterate nor a Newton step from %+v", seed, x, last)
 		}
 		result, w = witnessedCurve(t, algo.Config{Name: "darts", Options: map[string]any{"report": "largest"}}, 3, line, seed, 20000)

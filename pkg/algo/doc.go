@@ -20,8 +20,10 @@
 // Rounds grow when noise, and not distance, hides the root. Probes widen until
 // the slopes stand out, narrow where the mean bends, and get a smaller share of
 // each round as the slopes firm up. A search that stalls off target starts again
-// elsewhere, a few times, before auto reports that there is no root.
+// elsewhere, a few times, before auto reports that there is no root. An estimate
+// is a root only once every output has been seen on both sides of its target.
 //
 // Every threshold is a pure number, in units of the probe widths or of the
-// noise, so the units of variables and outputs do not matter.
+// noise, so the units of variables and outputs do not matter. The one guess at a
+// scale is the first probe width, which comes from the start and the bounds.
 package algo

@@ -44,8 +44,8 @@ func (e *estimate) blurs(trial *survey) bool {
 // mean between them that crosses the targets, and the bounds hold it as far as its error can tell.
 func (e *estimate) isRoot(variables []Variable) bool { return e.passes(variables, 1) }
 
-// staysRoot is the looser check of an estimate that was a root one round
-// earlier. Without it, every round would be a fresh chance to fail by noise.
+// staysRoot is the looser check of an estimate that was a root already, or that
+// no round will follow. Without it, every round is a fresh chance to fail by noise.
 func (e *estimate) staysRoot(variables []Variable) bool { return e.passes(variables, 1.6) }
 
 func (e *estimate) passes(variables []Variable, slack float64) bool {
@@ -111,7 +111,7 @@ func whyNoRoot(j *jacobian, variables []Variable, moved []bool, stalled bool) st
 		}
 	}
 	for i, v := range variables {
-		if !j.hasSignal(i) && j.bend(i, j.columns[i].h) == 0 && !moved[i] {
+		if j.signalToNoise(i) < 9 && j.bend(i, j.columns[i].h) == 0 && !moved[i] {
 			return fmt.Sprintf("%s has no effect on the targets that stands out from noise: check that the simulator uses it, start it elsewhere, or %s", v.Name, moreBudget)
 		}
 	}
