@@ -27,6 +27,10 @@ func (s *side) add(residual, depth, noise, n float64) {
 	s.deepest = max(s.deepest, clearness)
 	// A point that is plainly on the other side was mispredicted, and says nothing of this one.
 	if depth > 0 && clearness > -3 {
+		// One wild point must not drown the rest.
+		if noise > 2*s.usual {
+			depth *= 2 * s.usual / noise
+		}
 		s.seen += n * depth * residual
 		s.variance += n * depth * depth * noise
 		s.unitVariance += n * depth * depth

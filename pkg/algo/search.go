@@ -197,6 +197,9 @@ func (s *search) move(horizon, budget float64) {
 	}
 	from, step := s.jacobian.anchor.x, s.nextStep()
 	s.hasten(step)
+	if s.refusals == 0 {
+		s.jacobian.anchor.leavePlateau(step)
+	}
 	s.x = slices.Clone(from)
 	for i, v := range s.variables {
 		s.x[i] = clamp(from[i]+step[i], v.Min, v.Max)

@@ -120,6 +120,26 @@ func (j *jacobian) betterProbe(step []float64) []float64 {
 	return step
 }
 
+// leavePlateau lengthens a step to halfway to a probe that crossed a target, if
+// the centre and the other probe gave that output one value in every replication.
+// The chord then says which way the root lies, but not how far.
+func (v *survey) leavePlateau(step []float64) {
+	for k := range step {
+		if v.centre.N < 2 || v.centre.Cov(k, k) > 0 || square(v.mean[k]) < 0.25*v.meanVar(k) {
+			continue
+		}
+		for i, p := range v.pairs {
+			switch {
+			case p.n == 0 || square(p.slope[k]) < 3*p.slopeVar[k]:
+			case step[i] < 0 && p.high[k] == v.mean[k] && p.low[k]*v.mean[k] < 0:
+				step[i] = min(step[i], -p.below/2)
+			case step[i] > 0 && p.low[k] == v.mean[k] && p.high[k]*v.mean[k] < 0:
+				step[i] = max(step[i], p.above/2)
+			}
+		}
+	}
+}
+
 // minimiseInBox minimises u'Hu/2 + g'u for low <= u <= high, where the box holds
 // 0, by the active-set method.
 func minimiseInBox(hessian matrix, g, low, high []float64) []float64 {

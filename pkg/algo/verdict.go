@@ -56,7 +56,7 @@ func (e *estimate) passes(variables []Variable, slack float64) bool {
 	for i, v := range variables {
 		c := &e.columns[i]
 		// The residual of the samples behind it must be one that noise explains.
-		near := e.leap[i] <= slack*clamp(7*e.spread[i]/math.Sqrt(e.size), 0.05*c.h, 0.6*c.h)
+		near := e.leap[i] <= slack*clamp(7*e.spread[i]/math.Sqrt(e.size), 0.12*c.h, 0.6*c.h)
 		inside := math.Abs(e.value[i]-clamp(e.value[i], v.Min, v.Max)) <= 2.5*e.stdError[i]
 		if !near || !inside || e.bend(i, c.h) > min(slack*0.7, 0.9) {
 			return false

@@ -20,28 +20,44 @@ func (s *search) addWitnesses(plan *stencil) {
 		return
 	}
 	plan.witnessSize = min(max(plan.centreSize/8, 8), 400)
-	for n, sign := range []float64{1, -1} {
-		residual := make([]float64, len(e.newton))
-		for k, evidence := range e.evidence {
-			if evidence[n] < ampleCrossing {
-				residual[k] = -sign * math.Sqrt(e.noise[k]) * max(8/math.Sqrt(float64(plan.witnessSize)), 0.5)
-			}
-		}
-		if dot(residual, residual) > 0 {
-			plan.witnessAt = append(plan.witnessAt, s.beyond(e.newton[:len(s.x)].times(residual)))
+	depth := max(8/math.Sqrt(float64(plan.witnessSize)), 0.5)
+	for side, sign := range []float64{1, -1} {
+		if step := e.witnessStep(side, sign*depth); dot(step, step) > 0 {
+			plan.witnessAt = append(plan.witnessAt, s.beyond(step))
 			plan.centreSize -= plan.witnessSize
 		}
 	}
 }
 
-// beyond returns the next centre plus a step, cut to a few probe widths and to the bounds.
+// witnessStep returns a step, in probe widths, that takes the outputs which lack
+// evidence on one side depth standard deviations past their targets. Each adds a
+// move in the variables that bear on it most clearly, unless that would undo the others.
+func (e *estimate) witnessStep(side int, depth float64) []float64 {
+	rows := newMatrix(3, len(e.columns))
+	step, rise, direction := rows[0], rows[1], rows[2]
+	for k, evidence := range e.evidence {
+		for i, c := range e.columns {
+			rise[i] = c.slope[k] * c.h
+			direction[i] = rise[i] * ratio(square(c.slope[k]), square(c.slope[k])+50*c.slopeVar[k])
+		}
+		wanted, reached := depth*math.Sqrt(e.noise[k]), dot(rise, step)
+		if share := ratio(reached, wanted); evidence[side] < ampleCrossing && share > -0.5 && share < 1 {
+			for i := range step {
+				step[i] += ratio((wanted-reached)*direction[i], dot(rise, direction))
+			}
+		}
+	}
+	return step
+}
+
+// beyond returns the next centre plus a step in probe widths, cut to a few and to the bounds.
 func (s *search) beyond(step []float64) []float64 {
 	share, x := 1.0, slices.Clone(s.x)
-	for i, h := range s.h {
-		share = min(share, 4*h/math.Abs(step[i]))
+	for _, widths := range step {
+		share = min(share, 4/math.Abs(widths))
 	}
 	for i, v := range s.variables {
-		x[i] += clamp(share*step[i], 0.9*(v.Min-x[i]), 0.9*(v.Max-x[i]))
+		x[i] += clamp(share*step[i]*s.estimate.columns[i].h, 0.9*(v.Min-x[i]), 0.9*(v.Max-x[i]))
 	}
 	return x
 }
