@@ -14,11 +14,6 @@ import (
 	"github.com/zeroin/zeroin/pkg/algo"
 )
 
-// AllRootsCases returns the cases on which a search for every root is judged.
-func AllRootsCases() []Case {
-	return []Case{{Label: "himmelblau", Model: "himmelblau"}, {Label: "bistable", Model: "bistable"}}
-}
-
 // SetScore is how the roots of one run compare with all the exact ones.
 type SetScore struct {
 	Seed   int64

@@ -15,6 +15,7 @@ var saOptions = []option{
 	choiceOption("variant", saVariants...),
 	positiveOption("gain"),
 	countOption("sample_size", 1, 1e9),
+	switchOption("warm_start"),
 }
 
 // sa runs the stochastic approximation baselines, projected on the bounds.
@@ -24,6 +25,7 @@ type sa struct {
 	variant   string
 	gain      float64
 	fixedSize int64
+	warm      bool
 	frame     *frame
 	rule      saRule
 	// x is the iterate, and average the iterates' mean.
@@ -37,6 +39,7 @@ func newSA(p Problem, options map[string]any) solver {
 	return &sa{
 		problem: p, scout: newScout(p), variant: optionOr(options, "variant", saVariants[0]),
 		gain: optionOr(options, "gain", 1.0), fixedSize: int64(optionOr(options, "sample_size", 0.0)),
+		warm: optionOr(options, "warm_start", true),
 	}
 }
 
@@ -54,11 +57,7 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 			s.result, err = confirmPoint(ctx, r, s.scout, nil, r.left())
 			return s.result, err
 		}
-		s.rule, s.average = newSARule(s.variant, s.problem, s.frame), s.x
-		if !s.scout.surveyor.silent() {
-			// The samples that led to the first point count as steps already taken.
-			s.weight = s.scout.search.estimate.size / 2
-		}
+		s.begin()
 	}
 	// The recursions have no stopping rule, so a tolerance is checked each time the work doubles.
 	for pause := 2 * sizeForTolerance(s.problem, s.frame.spread); s.result.Stop != StopTolerance; pause *= 2 {
@@ -68,6 +67,19 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 		}
 	}
 	return s.result, err
+}
+
+func (s *sa) begin() {
+	if !s.warm {
+		s.x = make([]float64, len(s.x))
+		for i, v := range s.problem.Variables {
+			s.x[i] = v.Start
+		}
+	} else if !s.scout.surveyor.silent() {
+		// The samples that led to the first point count as steps already taken.
+		s.weight = s.scout.search.estimate.size / 2
+	}
+	s.rule, s.average = newSARule(s.variant, s.problem, s.frame), s.x
 }
 
 // stretch takes steps until pause replications are used, and has the point judged.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -51,6 +52,18 @@ func TestSAStepsScaleWithTheGain(t *testing.T) {
 	}
 	if ratio := firstMove(3) / firstMove(1); !(math.Abs(ratio-3) < 1e-6) {
 		t.Errorf("three times the gain moved %g times as far", ratio)
+	}
+}
+
+func TestSAWithoutAWarmStartBeginsAtTheStudysStart(t *testing.T) {
+	m := lookup(t, "square", "", 0)
+	s, config := newSpy(m, 1), algo.Config{Name: "sa", Options: map[string]any{"warm_start": false, "sample_size": 77.0}}
+	if _, err := algo.Solve(t.Context(), bench.Problem(m, 1, 3000), config, s); err != nil {
+		t.Fatal(err)
+	}
+	first := slices.IndexFunc(s.rounds, func(round []algo.Request) bool { return len(round) == 1 && round[0].Range.Len() == 77 })
+	if got := s.rounds[first][0].X[0]; got != m.Variables[0].Start {
+		t.Errorf("the first step is at %v", got)
 	}
 }
 
