@@ -64,6 +64,23 @@ func (e *estimate) measureCrossing(surveys []*survey) {
 	}
 }
 
+// keepEvidence carries over what an earlier estimate, which may be nil, saw
+// beyond doubt. Weaker samples that come later cannot undo it.
+func (e *estimate) keepEvidence(earlier *estimate) {
+	if earlier == nil {
+		return
+	}
+	e.crossing = math.Inf(1)
+	for k, sides := range earlier.evidence {
+		for n, seen := range sides {
+			if seen >= ampleCrossing && finite(seen) {
+				e.evidence[k][n] = max(e.evidence[k][n], seen)
+			}
+			e.crossing = min(e.crossing, e.evidence[k][n])
+		}
+	}
+}
+
 func isNoisy(k int, surveys []*survey) bool {
 	for _, v := range surveys {
 		for _, p := range v.pairs {

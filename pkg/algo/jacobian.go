@@ -69,7 +69,12 @@ func estimateJacobian(anchor *survey, surveys []*survey, h []float64) *jacobian 
 func calmness(p *pair, own, anchor *survey) float64 {
 	excess := 1.0
 	for k := range own.x {
-		if usual := max(own.noise[k], anchor.noise[k]); usual > 0 {
+		usual := max(own.noise[k], anchor.noise[k])
+		// A wild centre does not excuse its probes, once the anchor's noise is well measured.
+		if anchor.centre.N >= 100 {
+			usual = min(usual, 25*anchor.noise[k])
+		}
+		if usual > 0 {
 			excess = max(excess, p.noise[k]/usual/2)
 		}
 	}

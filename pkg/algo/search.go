@@ -91,8 +91,9 @@ func (s *search) absorb(trial *survey) {
 	}
 	improved := s.jacobian != nil && misfit(anchor.mean, s.jacobian.scale) < 0.7*misfit(s.jacobian.anchor.mean, s.jacobian.scale)
 	s.jacobian = estimateJacobian(anchor, s.surveys, s.h)
-	s.estimate = estimateRoot(s.jacobian, s.surveys, s.h)
-	if s.estimate != nil {
+	earlier := s.estimate
+	if s.estimate = estimateRoot(s.jacobian, s.surveys, s.h); s.estimate != nil {
+		s.estimate.keepEvidence(earlier)
 		s.estimate.misled = slices.Contains(s.misled, true)
 	}
 	s.trackProgress(improved)
