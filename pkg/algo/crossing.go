@@ -81,6 +81,14 @@ func (e *estimate) keepEvidence(earlier *estimate) {
 	}
 }
 
+// waiveCrossing is for a caller that seeks the evidence itself.
+func (e *estimate) waiveCrossing() {
+	e.crossing = math.Inf(1)
+	for k := range e.evidence {
+		e.evidence[k] = [2]float64{math.Inf(1), math.Inf(1)}
+	}
+}
+
 func isNoisy(k int, surveys []*survey) bool {
 	for _, v := range surveys {
 		for _, p := range v.pairs {

@@ -94,6 +94,10 @@ func (s *search) absorb(trial *survey) {
 	earlier := s.estimate
 	if s.estimate = estimateRoot(s.jacobian, s.surveys, s.h); s.estimate != nil {
 		s.estimate.keepEvidence(earlier)
+		if s.limit != nil {
+			// Witnesses would pass a neighbouring root, so mrr's proof does their job.
+			s.estimate.waiveCrossing()
+		}
 		s.estimate.misled = slices.Contains(s.misled, true)
 	}
 	s.trackProgress(improved)
