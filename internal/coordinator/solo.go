@@ -51,7 +51,7 @@ func (s *Solo) Run(ctx context.Context) error {
 	if errors.Is(err, store.ErrFenced) || errors.Is(err, store.ErrNotFound) {
 		return nil
 	}
-	lastly(ctx, func(ctx context.Context) error { _, err := s.Store.Pause(ctx, s.Study); return err })
+	lastly(ctx, func(ctx context.Context) error { _, err := s.Store.Pause(ctx, s.Study, ""); return err })
 	if ctx.Err() != nil {
 		return nil
 	}

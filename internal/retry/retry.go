@@ -25,7 +25,7 @@ func Do(ctx context.Context, log *slog.Logger, what string, limit time.Duration,
 	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		began := time.Now()
 		err := within(ctx, limit, attempt)
-		if err == nil || errors.Is(err, store.ErrFenced) || errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrConflict) {
+		if err == nil || isRefusal(err) {
 			return err
 		}
 		if time.Since(began) >= limit {
@@ -41,6 +41,10 @@ func Do(ctx context.Context, log *slog.Logger, what string, limit time.Duration,
 		case <-time.After(pause/2 + rand.N(pause/2)):
 		}
 	}
+}
+
+func isRefusal(err error) bool {
+	return errors.Is(err, store.ErrFenced) || errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrConflict) || errors.Is(err, store.ErrQuota)
 }
 
 func within(ctx context.Context, limit time.Duration, attempt func(context.Context) error) error {

@@ -56,7 +56,7 @@ type Progress struct {
 	Replications Replications `json:"replications"`
 	Rounds       int          `json:"rounds"`
 	Warnings     []string     `json:"warnings"`
-	// Waiting says what holds up an active study, if anything does.
+	// Waiting says what holds up an active study, or why a quota paused it.
 	Waiting string `json:"waiting,omitempty"`
 	// Error says why the study failed, and Failure which replication caused it.
 	Error   string   `json:"error,omitempty"`

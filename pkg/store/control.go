@@ -9,13 +9,27 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-// Pause stops an active study and fences whoever drives it.
-func (s *Store) Pause(ctx context.Context, id uuid.UUID) (*Study, error) {
+// Pause stops an active study and fences whoever drives it. The reason is
+// empty where a user asked for it.
+func (s *Store) Pause(ctx context.Context, id uuid.UUID, reason string) (*Study, error) {
 	return s.control(ctx, id, func(study *Study) error {
 		if !study.State.Active() && study.State != protocol.Paused {
 			return refuse(ErrConflict, "study %q is %s, so there is nothing to pause", study.Spec.Name, study.State)
 		}
-		study.State = protocol.Paused
+		if study.State.Active() {
+			study.State, study.Progress.Waiting = protocol.Paused, reason
+		}
+		return nil
+	})
+}
+
+// Cancel ends an unfinished study for good. Its results stay.
+func (s *Store) Cancel(ctx context.Context, id uuid.UUID) (*Study, error) {
+	return s.control(ctx, id, func(study *Study) error {
+		if study.State == protocol.Finished {
+			return refuse(ErrConflict, "study %q has finished, so there is nothing to cancel; `zeroin delete` removes it", study.Spec.Name)
+		}
+		study.State, study.Progress.Waiting = protocol.Cancelled, ""
 		return nil
 	})
 }
@@ -69,14 +83,17 @@ func reopened(p protocol.Progress) protocol.Progress {
 // control lets edit change a study's state, budgets and progress under the row's lock.
 func (s *Store) control(ctx context.Context, id uuid.UUID, edit func(*Study) error) (study *Study, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
-		if _, err := tx.ExecContext(ctx, "SELECT 1 FROM studies WHERE id = $1"+s.lock, id); err != nil {
+		if study, err = s.lockStudy(ctx, tx, id); err != nil {
 			return err
 		}
-		if study, err = s.study(ctx, tx, id); err != nil {
-			return err
-		}
+		wasActive, budget := study.State.Active(), study.Budget()
 		if err := edit(study); err != nil {
 			return err
+		}
+		if study.State.Active() && (!wasActive || study.Budget() > budget) {
+			if err := s.checkQuota(ctx, tx, study); err != nil {
+				return err
+			}
 		}
 		if study.State != protocol.Running {
 			study.Driver = nil

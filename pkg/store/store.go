@@ -18,6 +18,8 @@ var (
 	ErrNotFound = errors.New("not found")
 	// ErrConflict reports a request that does not fit what is stored.
 	ErrConflict = errors.New("conflict")
+	// ErrQuota reports a request that a tenant's quota does not allow.
+	ErrQuota = errors.New("over quota")
 	// ErrFenced reports that the caller no longer holds the lease or the study.
 	ErrFenced = errors.New("the study is no longer this process's to run")
 )
@@ -68,6 +70,9 @@ func Open(ctx context.Context, location string) (*Store, error) {
 	}
 	return openSQLite(ctx, location)
 }
+
+// Ping reports whether the database answers.
+func (s *Store) Ping(ctx context.Context) error { return s.db.PingContext(ctx) }
 
 // Close closes the database.
 func (s *Store) Close() error { return s.db.Close() }

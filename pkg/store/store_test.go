@@ -148,7 +148,7 @@ func TestFindStudy(t *testing.T) {
 
 func TestProcessesThatStartTogetherShareOneSchemaAndOneStudy(t *testing.T) {
 	onBoth(t, func(f fixture) {
-		for _, table := range []string{"steps", "results", "studies", "leases", "tenants", "zeroin_schema"} {
+		for _, table := range []string{"steps", "results", "studies", "leases", "tokens", "tenants", "zeroin_schema"} {
 			_, err := f.db.ExecContext(f.Context(), "DROP TABLE "+table)
 			f.ok(err)
 		}
@@ -246,7 +246,7 @@ func TestPauseResumeAndExtend(t *testing.T) {
 	onBoth(t, func(f fixture) {
 		ctx := f.Context()
 		id, lease := f.claimed("a")
-		f.equal(f.must(f.Pause(ctx, id)).State, protocol.Paused)
+		f.equal(f.must(f.Pause(ctx, id, "")).State, protocol.Paused)
 		f.is(f.SaveProgress(ctx, lease, id, Update{State: protocol.Running}), ErrFenced)
 		_, err := f.Claim(ctx, lease, id)
 		f.is(err, ErrFenced)
@@ -263,7 +263,7 @@ func TestPauseResumeAndExtend(t *testing.T) {
 		f.must(f.Claim(ctx, lease, id))
 		f.ok(f.SaveProgress(ctx, lease, id, Update{State: protocol.Finished, Instalments: 2}))
 		f.equal(f.must(f.Resume(ctx, id)).State, protocol.Finished)
-		_, err = f.Pause(ctx, id)
+		_, err = f.Pause(ctx, id, "")
 		f.is(err, ErrConflict)
 	})
 }

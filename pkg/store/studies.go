@@ -47,8 +47,8 @@ func (s *Study) Public() protocol.Study {
 	progress := s.Progress
 	progress.Roots = append([]protocol.Root{}, progress.Roots...)
 	progress.Warnings = append([]string{}, progress.Warnings...)
-	if !s.State.Active() {
-		progress.Waiting = ""
+	if s.Source == "" && s.State == protocol.Running && s.Driver == nil {
+		progress.Waiting = "its coordinator has stopped, and no other has taken over yet"
 	}
 	return protocol.Study{
 		ID: s.ID, Name: s.Spec.Name, Tenant: s.TenantName, Simulator: s.Spec.Simulator,
@@ -74,8 +74,7 @@ type NewStudy struct {
 // CreateStudy stores a new study, queued.
 func (s *Store) CreateStudy(ctx context.Context, wanted NewStudy) (study *Study, err error) {
 	err = s.transact(ctx, func(tx *sql.Tx) error {
-		err := change(ctx, tx, refuse(ErrNotFound, "there is no such tenant"), "UPDATE tenants SET name = name WHERE id = $1", wanted.Tenant)
-		if err != nil {
+		if err := s.lockTenant(ctx, tx, wanted.Tenant); err != nil {
 			return err
 		}
 		id, err := s.reuseStudy(ctx, tx, wanted)
@@ -84,6 +83,9 @@ func (s *Store) CreateStudy(ctx context.Context, wanted NewStudy) (study *Study,
 		}
 		if err == nil {
 			study, err = s.study(ctx, tx, id)
+		}
+		if err == nil {
+			err = s.checkQuota(ctx, tx, study)
 		}
 		return err
 	})
@@ -128,7 +130,29 @@ func (s *Store) Study(ctx context.Context, id uuid.UUID) (*Study, error) {
 
 // DeleteStudy removes a study with its results and trace.
 func (s *Store) DeleteStudy(ctx context.Context, id uuid.UUID) error {
-	return change(ctx, s.db, noStudy(id.String()), "DELETE FROM studies WHERE id = $1", id)
+	return s.transact(ctx, func(tx *sql.Tx) error {
+		study, err := s.lockStudy(ctx, tx, id)
+		if err != nil {
+			return err
+		}
+		_, err = tx.ExecContext(ctx, `
+			UPDATE tenants SET deleted_replications = deleted_replications + $2, deleted_slot_seconds = deleted_slot_seconds + $3
+			WHERE id = $1`, study.Tenant, study.Progress.Replications.Simulated, study.SlotSeconds)
+		if err == nil {
+			_, err = tx.ExecContext(ctx, "DELETE FROM studies WHERE id = $1", id)
+		}
+		return err
+	})
+}
+
+// lockStudy locks the tenant too, and first, as everything that counts its quota does.
+func (s *Store) lockStudy(ctx context.Context, tx *sql.Tx, id uuid.UUID) (*Study, error) {
+	for _, row := range []string{"tenants WHERE id = (SELECT tenant_id FROM studies WHERE id = $1)", "studies WHERE id = $1"} {
+		if _, err := tx.ExecContext(ctx, "SELECT 1 FROM "+row+s.lock, id); err != nil {
+			return nil, err
+		}
+	}
+	return s.study(ctx, tx, id)
 }
 
 func (s *Store) study(ctx context.Context, q querier, id uuid.UUID) (*Study, error) {

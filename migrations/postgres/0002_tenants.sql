@@ -1,0 +1,20 @@
+-- +goose Up
+
+-- A quota of 0 is none.
+ALTER TABLE tenants ADD COLUMN weight double precision NOT NULL DEFAULT 1;
+ALTER TABLE tenants ADD COLUMN max_slots bigint NOT NULL DEFAULT 0;
+ALTER TABLE tenants ADD COLUMN max_replications bigint NOT NULL DEFAULT 0;
+-- What deleted studies used, so that deleting frees no quota.
+ALTER TABLE tenants ADD COLUMN deleted_replications bigint NOT NULL DEFAULT 0;
+ALTER TABLE tenants ADD COLUMN deleted_slot_seconds double precision NOT NULL DEFAULT 0;
+
+CREATE TABLE tokens (
+    id         uuid   PRIMARY KEY,
+    hash       bytea  NOT NULL UNIQUE,
+    role       text   NOT NULL,
+    tenant_id  uuid   REFERENCES tenants,
+    created_at bigint NOT NULL
+);
+
+-- What the leading coordinator wants the others to know, as JSON.
+ALTER TABLE leases ADD COLUMN bulletin text NOT NULL DEFAULT '{}';

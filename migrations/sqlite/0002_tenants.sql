@@ -1,0 +1,20 @@
+-- +goose Up
+
+-- A quota of 0 is none.
+ALTER TABLE tenants ADD COLUMN weight real NOT NULL DEFAULT 1;
+ALTER TABLE tenants ADD COLUMN max_slots integer NOT NULL DEFAULT 0;
+ALTER TABLE tenants ADD COLUMN max_replications integer NOT NULL DEFAULT 0;
+-- What deleted studies used, so that deleting frees no quota.
+ALTER TABLE tenants ADD COLUMN deleted_replications integer NOT NULL DEFAULT 0;
+ALTER TABLE tenants ADD COLUMN deleted_slot_seconds real NOT NULL DEFAULT 0;
+
+CREATE TABLE tokens (
+    id         text    PRIMARY KEY,
+    hash       blob    NOT NULL UNIQUE,
+    role       text    NOT NULL,
+    tenant_id  text    REFERENCES tenants,
+    created_at integer NOT NULL
+);
+
+-- What the leading coordinator wants the others to know, as JSON.
+ALTER TABLE leases ADD COLUMN bulletin text NOT NULL DEFAULT '{}';
