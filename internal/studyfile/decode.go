@@ -7,11 +7,11 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-func (d *decoder) study(root *node, file *File) {
+func (d *decoder) study(root *node, file *File, simulator func(field, *Simulator)) {
 	spec := &file.Spec
 	d.object(field{node: root}, readers{
 		{"name", d.text(&spec.Name)},
-		{"simulator", func(f field) { d.simulator(f, &file.Simulator) }},
+		{"simulator", func(f field) { simulator(f, &file.Simulator) }},
 		{"variables", func(f field) { spec.Variables = d.variables(f) }},
 		{"targets", func(f field) { spec.Targets = d.targets(f) }},
 		{"observe", func(f field) { spec.Observe = d.observe(f) }},

@@ -15,21 +15,28 @@ const simulatorPlace place = "simulator"
 // paramsPrefix starts the placeholder of a parameter.
 const paramsPrefix = "params."
 
+// simulatorKeys returns the keys of a simulator block, of which one kind is given.
+func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
+	kinds = readers{
+		{"builtin", d.text(&s.Builtin)},
+		{"python", d.text(&s.Python)},
+		{"command", func(f field) { s.Command = d.command(f) }},
+	}
+	settings = readers{
+		{"name", d.text(&s.Name)},
+		{"timeout", d.duration(&s.Timeout)},
+		{"interpreter", d.text(&s.Interpreter)},
+	}
+	return kinds, settings
+}
+
 func (d *decoder) simulator(f field, s *Simulator) {
 	if f.kind != mapNode {
 		d.expected(f, "a map such as {python: model.py:simulate}")
 		return
 	}
-	kinds := readers{
-		{"builtin", d.text(&s.Builtin)},
-		{"python", d.text(&s.Python)},
-		{"command", func(f field) { s.Command = d.command(f) }},
-	}
-	d.object(f, slices.Concat(kinds, readers{
-		{"name", d.text(&s.Name)},
-		{"timeout", d.duration(&s.Timeout)},
-		{"interpreter", d.text(&s.Interpreter)},
-	}))
+	kinds, settings := d.simulatorKeys(s)
+	d.object(f, slices.Concat(kinds, settings))
 
 	var known, given []string
 	for _, kind := range kinds {

@@ -51,7 +51,7 @@ func parse(path string, data []byte, o Overrides) (*File, error) {
 
 	file := &File{Path: path, Spec: defaultSpec(defaultName(absolute))}
 	file.Simulator.Dir = filepath.Dir(absolute)
-	d.study(root, file)
+	d.study(root, file, d.simulator)
 	d.override(&file.Spec, o)
 	d.locate(checkSpec(&file.Spec))
 	d.locate(d.checkSimulator(file.Simulator, &file.Spec))
