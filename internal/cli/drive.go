@@ -18,13 +18,11 @@ import (
 
 // driveOptions holds the flags of the commands that run a study on this machine.
 type driveOptions struct {
-	database string
-	slots    slotCount
-	asJSON   bool
+	slots  slotCount
+	asJSON bool
 }
 
 func (o *driveOptions) addFlags(cmd *cobra.Command) {
-	addDatabaseFlag(cmd, &o.database)
 	addSlotsFlag(cmd, &o.slots)
 	addJSONFlag(cmd, &o.asJSON)
 }
@@ -49,7 +47,8 @@ func (db *local) drive(cmd *cobra.Command, study *store.Study, offer worker.Offe
 	err := solo.Run(cmd.Context())
 	var busy *coordinator.BusyError
 	if errors.As(err, &busy) {
-		return fmt.Errorf("study %q: %w\n  look at it:  zeroin show %s", study.Spec.Name, err, db.address(cmd.Context(), study))
+		view := study.Public()
+		return fmt.Errorf("study %q: %w\n  look at it:  zeroin show %s", study.Spec.Name, err, db.address(cmd.Context(), &view))
 	} else if err != nil {
 		return err
 	}
@@ -74,5 +73,5 @@ func (db *local) conclude(cmd *cobra.Command, study *store.Study, asJSON bool) e
 		return fmt.Errorf("cannot read what became of study %q: %w", study.Spec.Name, err)
 	}
 	view := db.view(current)
-	return printOutcome(cmd, &view, db.address(ctx, current), asJSON)
+	return printOutcome(cmd, &view, db.address(ctx, &view), asJSON)
 }

@@ -67,14 +67,14 @@ func execute(ctx context.Context, root *cobra.Command, args []string, stdout, st
 		return exitBadInput
 	case errors.As(err, &exit):
 		if exit.cause != nil {
-			fmt.Fprintln(stderr, err)
+			fmt.Fprintln(stderr, printableLines(err.Error()))
 		}
 		return exit.code
 	case ctx.Err() != nil:
 		fmt.Fprintln(stderr, "interrupted")
 		return exitInterrupted
 	default:
-		fmt.Fprintln(stderr, err)
+		fmt.Fprintln(stderr, printableLines(err.Error()))
 		return exitFailed
 	}
 }
@@ -92,6 +92,16 @@ func flagsFromEnvironment(flags *pflag.FlagSet) error {
 		if err := flags.Set(flag.Name, value); err != nil {
 			mistakes = append(mistakes, fmt.Errorf("%s: %w", name, err))
 		}
+		_ = flags.SetAnnotation(flag.Name, setByVariable, []string{name})
 	})
 	return errors.Join(mistakes...)
+}
+
+// setByVariable is the annotation of a flag whose value came from the environment.
+const setByVariable = "zeroin-variable"
+
+// typed reports whether a flag was given on the command line.
+func typed(cmd *cobra.Command, name string) bool {
+	flag := cmd.Flags().Lookup(name)
+	return flag.Changed && flag.Annotations[setByVariable] == nil
 }

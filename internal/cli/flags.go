@@ -28,6 +28,21 @@ func (c *count) Set(text string) error {
 func (c *count) String() string { return strconv.FormatInt(int64(*c), 10) }
 func (c *count) Type() string   { return "int" }
 
+// weight is the value of --weight.
+type weight float64
+
+func (w *weight) Set(text string) error {
+	value, ok := studyfile.ParseNumber(text)
+	if !ok || !finite(value) || value <= 0 {
+		return errors.New("give a number above 0")
+	}
+	*w = weight(value)
+	return nil
+}
+
+func (w *weight) String() string { return strconv.FormatFloat(float64(*w), 'g', -1, 64) }
+func (w *weight) Type() string   { return "float" }
+
 // slotCount is the value of --slots.
 type slotCount int
 

@@ -3,11 +3,13 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
@@ -17,7 +19,13 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-const defaultDatabase = ".zeroin/studies.db"
+const (
+	defaultDatabase = ".zeroin/studies.db"
+	// unknownStudyPath stands in hints for the file of a submitted study.
+	unknownStudyPath = "STUDY.yaml"
+	// startingTime is how long a run may take from queueing a study to claiming it.
+	startingTime = 2 * time.Second
+)
 
 var errNoDatabase = errors.New("there are no studies here")
 
@@ -49,21 +57,56 @@ func openLocal(ctx context.Context, location string) (*local, error) {
 	return createLocal(ctx, location)
 }
 
-// withStudy calls use with the local study that ref stands for.
-func withStudy(ctx context.Context, location, ref string, use func(*local, *store.Study) error) error {
-	db, err := openLocal(ctx, location)
+func (db *local) find(ctx context.Context, ref string) (protocol.Study, error) {
+	return db.viewed(db.FindStudy(ctx, uuid.Nil, ref))
+}
+
+func (db *local) page(ctx context.Context, after uuid.UUID, limit int) (studies []protocol.Study, err error) {
+	found, err := db.Studies(ctx, store.Page{After: after, Limit: limit})
+	for _, study := range found {
+		studies = append(studies, db.view(study))
+	}
+	return studies, err
+}
+
+func (db *local) pause(ctx context.Context, ref string) (protocol.Study, error) {
+	study, err := db.find(ctx, ref)
+	if err != nil {
+		return study, err
+	}
+	return db.viewed(db.Pause(ctx, study.ID, ""))
+}
+
+func (db *local) cancel(ctx context.Context, ref string) (protocol.Study, error) {
+	study, err := db.find(ctx, ref)
+	if err != nil {
+		return study, err
+	}
+	return db.viewed(db.Cancel(ctx, study.ID))
+}
+
+func (db *local) remove(ctx context.Context, id uuid.UUID) error {
+	study, err := db.Study(ctx, id)
 	if err != nil {
 		return err
 	}
-	defer db.Close()
-	study, err := db.FindStudy(ctx, uuid.Nil, ref)
-	if err == nil {
-		err = use(db, study)
+	if beingRun(study) {
+		return fmt.Errorf("study %q is being run by process %d on %s; stop that first, or use `zeroin cancel`",
+			study.Spec.Name, study.Driver.PID, study.Driver.Host)
 	}
-	if errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrConflict) {
-		return badInput(err)
+	return db.DeleteStudy(ctx, id)
+}
+
+func (db *local) viewed(study *store.Study, err error) (protocol.Study, error) {
+	if err != nil {
+		return protocol.Study{}, err
 	}
-	return err
+	return db.view(study), nil
+}
+
+// aboutToRun reports whether the run that queued a study may still be starting.
+func aboutToRun(study *store.Study) bool {
+	return study.State == protocol.Queued && time.Since(study.UpdatedAt).Abs() < startingTime
 }
 
 func beingRun(study *store.Study) bool {
@@ -74,10 +117,10 @@ func beingRun(study *store.Study) bool {
 // although nobody was left to write that down.
 func (db *local) view(study *store.Study) protocol.Study {
 	public := study.Public()
-	if study.Source != "" && study.State.Active() && !beingRun(study) {
+	if study.Source != "" && study.State.Active() && !beingRun(study) && !aboutToRun(study) {
 		public.State, public.Waiting = protocol.Paused, ""
 	}
-	path := "STUDY.yaml"
+	path := unknownStudyPath
 	if origin, err := originOf(study); err == nil {
 		path = fromHere(origin.Path)
 	}
@@ -95,18 +138,17 @@ func fromHere(path string) string {
 	return path
 }
 
-// address returns the arguments by which another command finds the study.
-func (db *local) address(ctx context.Context, study *store.Study) string {
+func (db *local) address(ctx context.Context, study *protocol.Study) string {
 	ref := study.ID.String()
-	named, err := db.FindStudy(ctx, uuid.Nil, study.Spec.Name)
-	if err == nil && named.ID == study.ID && !strings.HasPrefix(study.Spec.Name, "-") {
-		ref = shellQuote(study.Spec.Name)
+	named, err := db.FindStudy(ctx, uuid.Nil, study.Name)
+	if err == nil && named.ID == study.ID && !strings.HasPrefix(study.Name, "-") {
+		ref = shellQuote(study.Name)
 	}
 	implied := os.Getenv("ZEROIN_DB")
 	if implied == "" {
 		implied = defaultDatabase
 	}
-	if db.location == implied {
+	if db.location == implied && os.Getenv("ZEROIN_SERVER") == "" {
 		return ref
 	}
 	return ref + " --db " + shellQuote(withoutPassword(db.location))

@@ -95,7 +95,7 @@ func (m *meter) draw(s *protocol.Study, timeLeft string) {
 		columns = 80
 	}
 	// A full bar would count as finished and stop drawing.
-	_ = m.bar.Set64(min(steps*done(s)/s.Budget, steps-1))
+	_ = m.bar.Set64(min(steps*done(s)/max(s.Budget, 1), steps-1))
 	m.bar.Describe(progressLine(s, timeLeft, columns-barWidth-11))
 }
 
@@ -123,14 +123,14 @@ func (p pace) timeLeft(s *protocol.Study) string {
 func progressLine(s *protocol.Study, timeLeft string, width int) string {
 	parts := []string{grouped(done(s)) + "/" + grouped(s.Budget)}
 	if s.Waiting != "" {
-		parts = append(parts, "waiting: "+s.Waiting)
+		parts = append(parts, "waiting: "+printable(s.Waiting))
 	} else if timeLeft != "" {
 		parts = append(parts, timeLeft)
 	}
 	line := []rune(strings.Join(parts, "  "))
 	for i := 0; s.Estimate != nil && i < len(s.Variables); i++ {
 		e := s.Estimate
-		part := []rune("  " + s.Variables[i] + " " + plusMinus(float64(e.X[i]), float64(e.High[i]-e.Low[i])/2))
+		part := []rune("  " + printable(s.Variables[i]) + " " + plusMinus(float64(e.X[i]), float64(e.High[i]-e.Low[i])/2))
 		if i > 0 && len(line)+len(part) > width {
 			line = append(line, []rune(" …")...)
 			break

@@ -13,10 +13,16 @@ import (
 )
 
 func printJSON(w io.Writer, v any) error {
-	encoder := json.NewEncoder(w)
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent("", "  ")
-	return encoder.Encode(v)
+	if err := encoder.Encode(v); err != nil {
+		return err
+	}
+	// The encoder escapes only the control characters below the space.
+	_, err := io.WriteString(w, printableLines(text.String()))
+	return err
 }
 
 var plainShellWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)

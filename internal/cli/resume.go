@@ -12,59 +12,25 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-const idHelp = "ID is a study's ID, the start of one, a study's name, or `last`."
-
-func newResumeCommand() *cobra.Command {
-	var options driveOptions
-	cmd := &cobra.Command{
-		Use:   "resume ID",
-		Short: "Go on with a paused, killed or failed study",
-		Long: `Resume goes on from the stored results, and ends with the digits of a run that
-was never stopped. It runs the simulator as it is now, so mend a failure first.
-
-` + idHelp,
-		Example: "  zeroin resume last",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return withStudy(cmd.Context(), options.database, args[0], func(db *local, study *store.Study) error {
-				if study.State == protocol.Finished {
-					return db.conclude(cmd, study, options.asJSON)
-				}
-				return db.goOn(cmd, study, options, db.Resume)
-			})
-		},
+func (db *local) resume(cmd *cobra.Command, ref string, options driveOptions) error {
+	study, err := db.FindStudy(cmd.Context(), uuid.Nil, ref)
+	switch {
+	case err != nil:
+		return err
+	case study.State == protocol.Finished:
+		return db.conclude(cmd, study, options.asJSON)
 	}
-	options.addFlags(cmd)
-	return cmd
+	return db.goOn(cmd, study, options, db.Resume)
 }
 
-func newExtendCommand() *cobra.Command {
-	var options driveOptions
-	var budget count
-	cmd := &cobra.Command{
-		Use:   "extend ID --budget N",
-		Short: "Raise a study's budget to narrow its intervals",
-		Long: `Extend raises a study's budget to a total of N and builds on its replications.
-Four times the budget about halves an interval.
-
-` + idHelp,
-		Example: "  zeroin extend last --budget 40000",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if budget > studyfile.MaxBudget {
-				return badInput(fmt.Errorf("--budget %d is above the limit of %d", budget, studyfile.MaxBudget))
-			}
-			return withStudy(cmd.Context(), options.database, args[0], func(db *local, study *store.Study) error {
-				return db.goOn(cmd, study, options, func(ctx context.Context, id uuid.UUID) (*store.Study, error) {
-					return db.Extend(ctx, id, int64(budget))
-				})
-			})
-		},
+func (db *local) extend(cmd *cobra.Command, ref string, total int64, options driveOptions) error {
+	study, err := db.FindStudy(cmd.Context(), uuid.Nil, ref)
+	if err != nil {
+		return err
 	}
-	options.addFlags(cmd)
-	cmd.Flags().Var(&budget, "budget", "the new total of `N` replications")
-	_ = cmd.MarkFlagRequired("budget")
-	return cmd
+	return db.goOn(cmd, study, options, func(ctx context.Context, id uuid.UUID) (*store.Study, error) {
+		return db.Extend(ctx, id, total)
+	})
 }
 
 // goOn queues a study, once its simulator is known to be there, and runs it.

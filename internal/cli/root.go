@@ -15,13 +15,33 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Use:   "zeroin",
 		Short: "Find the inputs at which a noisy simulation's mean meets its targets",
 		Example: `  zeroin init python my-study
-  zeroin run my-study/study.yaml`,
+  zeroin run my-study/study.yaml
+  zeroin submit my-study/study.yaml --server https://zeroin.example.org`,
 	}
-	root.AddCommand(
-		newInitCommand(), newCheckCommand(), newEvalCommand(),
-		newRunCommand(), newResumeCommand(), newExtendCommand(),
-		newListCommand(), newShowCommand(), newDeleteCommand(),
-		newBenchCommand(),
-	)
+	addSection(root, "On this machine:", newInitCommand(), newCheckCommand(), newEvalCommand(), newRunCommand(), newBenchCommand())
+	addSection(root, "Studies, on the server if one is set and otherwise here:",
+		newListCommand(), newShowCommand(), newWatchCommand(), newWaitCommand(),
+		newPauseCommand(), newResumeCommand(), newExtendCommand(), newCancelCommand(), newDeleteCommand())
+	addSection(root, "On a server (--server or ZEROIN_SERVER):", newSubmitCommand(), newWorkersCommand(), newTenantCommand(), newTokenCommand())
 	return execute(ctx, root, args, stdout, stderr)
+}
+
+// addSection adds commands that help lists under one title.
+func addSection(root *cobra.Command, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: title, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = title
+		root.AddCommand(cmd)
+	}
+}
+
+// commandGroup returns a command that only holds others. It runs, because
+// cobra would otherwise answer a mistyped subcommand with help and exit code 0.
+func commandGroup(name, short string, commands ...*cobra.Command) *cobra.Command {
+	group := &cobra.Command{
+		Use: name, Short: short, Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	group.AddCommand(commands...)
+	return group
 }

@@ -11,11 +11,13 @@ import (
 
 func newRunCommand() *cobra.Command {
 	var options driveOptions
+	var database string
 	var fresh bool
 	cmd := &cobra.Command{
 		Use:   "run STUDY.yaml",
 		Short: "Solve a study on this machine",
 		Long: `Run solves a study on this machine and keeps every result in a database.
+It does so even when a server is set.
 
 Run it again to resume an unfinished study, to print a finished one, or, with a
 larger budget, to extend it. If the study or its simulator has changed, it
@@ -25,6 +27,7 @@ starts a new study and says why.`,
 		Args: cobra.ExactArgs(1),
 	}
 	options.addFlags(cmd)
+	addDatabaseFlag(cmd, &database)
 	overrides := addOverrideFlags(cmd)
 	cmd.Flags().BoolVar(&fresh, "fresh", false, "start a new study even if an earlier one fits")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -32,7 +35,7 @@ starts a new study and says why.`,
 		if err != nil {
 			return badInput(err)
 		}
-		return runFile(cmd, file, options, fresh)
+		return runFile(cmd, file, database, options, fresh)
 	}
 	return cmd
 }
@@ -56,14 +59,14 @@ func addOverrideFlags(cmd *cobra.Command) func() studyfile.Overrides {
 	}
 }
 
-func runFile(cmd *cobra.Command, file *studyfile.File, options driveOptions, fresh bool) error {
+func runFile(cmd *cobra.Command, file *studyfile.File, database string, options driveOptions, fresh bool) error {
 	ctx := cmd.Context()
 	opened, err := file.Simulator.Open()
 	if err != nil {
 		return badInput(fmt.Errorf("%s: %w", file.Path, err))
 	}
 	defer opened.Close()
-	db, err := createLocal(ctx, options.database)
+	db, err := createLocal(ctx, database)
 	if err != nil {
 		return err
 	}

@@ -5,103 +5,101 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
-	"github.com/zeroin/zeroin/pkg/store"
 )
 
+const pageSize = 100
+
 func newListCommand() *cobra.Command {
-	var database string
 	var asJSON bool
+	var limit count
 	cmd := &cobra.Command{
 		Use:   "list",
 		Short: "List the studies, newest first",
-		Args:  cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			studies, err := listLocal(cmd.Context(), database)
-			switch {
-			case err != nil:
-				return err
-			case asJSON:
-				return printJSON(cmd.OutOrStdout(), studies)
-			case len(studies) == 0:
-				fmt.Fprintln(cmd.ErrOrStderr(), "There are no studies yet. Start one with `zeroin run STUDY.yaml`.")
-				return nil
-			}
-			return printStudyList(cmd.OutOrStdout(), studies)
-		},
+		Example: `  zeroin list
+  zeroin list --limit 10 --json`,
+		Args: cobra.NoArgs,
 	}
-	addDatabaseFlag(cmd, &database)
+	where := addHomeFlags(cmd)
 	addJSONFlag(cmd, &asJSON)
+	cmd.Flags().Var(&limit, "limit", "print only the newest `N`; 0 prints all")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if limit < 0 {
+			return badInput(fmt.Errorf("--limit %d is negative; give 0 to print all", limit))
+		}
+		studies, start := []protocol.Study{}, "zeroin run STUDY.yaml"
+		err := where.with(cmd, func(h home) (err error) {
+			if server, ok := h.(*remote); ok {
+				start = "zeroin submit STUDY.yaml" + server.flags
+			}
+			studies, err = newestStudies(cmd.Context(), h, int(limit))
+			return err
+		})
+		switch {
+		case err != nil && !errors.Is(err, errNoDatabase):
+			return err
+		case asJSON:
+			return printJSON(cmd.OutOrStdout(), studies)
+		case len(studies) == 0:
+			fmt.Fprintf(cmd.ErrOrStderr(), "There are no studies yet. Start one with `%s`.\n", start)
+			return nil
+		}
+		return printStudyList(cmd.OutOrStdout(), studies)
+	}
 	return cmd
 }
 
-func listLocal(ctx context.Context, database string) ([]protocol.Study, error) {
-	studies := []protocol.Study{}
-	db, err := openLocal(ctx, database)
-	if errors.Is(err, errNoDatabase) {
-		return studies, nil
-	} else if err != nil {
-		return nil, err
-	}
-	defer db.Close()
-	for page := (store.Page{Limit: 200}); ; {
-		found, err := db.Studies(ctx, page)
-		if err != nil || len(found) == 0 {
+// newestStudies returns up to limit studies, or all if that is 0. Only an empty
+// page ends the list, as a server may give fewer than it was asked for.
+func newestStudies(ctx context.Context, h home, limit int) ([]protocol.Study, error) {
+	studies, after := []protocol.Study{}, uuid.Nil
+	for limit == 0 || len(studies) < limit {
+		size := pageSize
+		if limit > 0 {
+			size = min(size, limit-len(studies))
+		}
+		page, err := h.page(ctx, after, size)
+		if err != nil || len(page) == 0 {
 			return studies, err
 		}
-		for _, study := range found {
-			studies, page.After = append(studies, db.view(study)), study.ID
-		}
+		studies, after = append(studies, page...), page[len(page)-1].ID
 	}
+	return studies, nil
 }
 
 func newShowCommand() *cobra.Command {
-	var database string
 	var asJSON bool
 	cmd := &cobra.Command{
 		Use:     "show ID",
 		Short:   "Print a study's answer, or how far it has come",
-		Long:    "Show prints a study's answer, or how far it has come.\n\n" + idHelp,
+		Long:    "Show prints a study's answer, or how far it has come and what it waits for.\n\n" + idHelp,
 		Example: "  zeroin show last --json",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return withStudy(cmd.Context(), database, args[0], func(db *local, study *store.Study) error {
-				view := db.view(study)
-				if asJSON {
-					return printJSON(cmd.OutOrStdout(), view)
-				}
-				return printStudy(cmd.OutOrStdout(), &view, db.address(cmd.Context(), study))
-			})
-		},
 	}
-	addDatabaseFlag(cmd, &database)
 	addJSONFlag(cmd, &asJSON)
-	return cmd
+	return aboutOneStudy(cmd, func(h home, ref string) error {
+		study, err := h.find(cmd.Context(), ref)
+		switch {
+		case err != nil:
+			return err
+		case asJSON:
+			return printJSON(cmd.OutOrStdout(), study)
+		}
+		return printStudy(cmd.OutOrStdout(), &study, h.address(cmd.Context(), &study))
+	})
 }
 
-func newDeleteCommand() *cobra.Command {
-	var database string
-	cmd := &cobra.Command{
-		Use:   "delete ID",
-		Short: "Remove a study and its results for good",
-		Long:  "Delete removes a study and its results for good.\n\n" + idHelp,
-		Args:  cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return withStudy(cmd.Context(), database, args[0], func(db *local, study *store.Study) error {
-				if beingRun(study) {
-					return fmt.Errorf("study %q is being run by process %d on %s; stop that first",
-						study.Spec.Name, study.Driver.PID, study.Driver.Host)
-				}
-				if err := db.DeleteStudy(cmd.Context(), study.ID); err != nil {
-					return err
-				}
-				fmt.Fprintf(cmd.ErrOrStderr(), "Deleted %s (%s).\n", study.Spec.Name, study.ID)
-				return nil
-			})
-		},
+// aboutOneStudy completes a command whose argument is a study in either home.
+func aboutOneStudy(cmd *cobra.Command, run func(h home, ref string) error) *cobra.Command {
+	where := addHomeFlags(cmd)
+	cmd.Args = cobra.ExactArgs(1)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if args[0] == "" {
+			return badInput(errors.New("the ID is empty. " + idHelp))
+		}
+		return where.with(cmd, func(h home) error { return run(h, args[0]) })
 	}
-	addDatabaseFlag(cmd, &database)
 	return cmd
 }

@@ -18,8 +18,8 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-// printOutcome prints a study that has stopped, and returns its exit code as an
-// error. address is the arguments by which another command finds the study.
+// printOutcome prints a study that has stopped or is no longer followed, and
+// returns its exit code as an error. address is as a home gives it.
 func printOutcome(cmd *cobra.Command, s *protocol.Study, address string, asJSON bool) (err error) {
 	if asJSON {
 		err = printJSON(cmd.OutOrStdout(), s)
@@ -36,8 +36,12 @@ func printOutcome(cmd *cobra.Command, s *protocol.Study, address string, asJSON 
 	case s.State == protocol.Failed:
 		return errors.New(s.Error + nextStep(s, address))
 	}
-	stopped := fmt.Errorf("study %q is %s, with %s stored%s",
-		s.Name, s.State, counted(s.Replications.Simulated, "replication"), nextStep(s, address))
+	reason := ""
+	if s.Waiting != "" {
+		reason = ": " + s.Waiting
+	}
+	stopped := fmt.Errorf("study %q is %s, with %s stored%s%s",
+		s.Name, s.State, counted(s.Replications.Simulated, "replication"), reason, nextStep(s, address))
 	if cmd.Context().Err() != nil {
 		return &exitError{exitInterrupted, stopped}
 	}
@@ -57,15 +61,19 @@ func explainError(s *protocol.Study, studyPath string) string {
 }
 
 func nextStep(s *protocol.Study, address string) string {
-	if s.State == protocol.Failed || s.State == protocol.Paused {
+	switch {
+	case s.State == protocol.Failed || s.State == protocol.Paused:
 		return "\n  continue:   zeroin resume " + address
+	case s.State.Active():
+		return "\n  follow it:  zeroin watch " + address
 	}
 	return ""
 }
 
 func printStudy(w io.Writer, s *protocol.Study, address string) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "%s: %s\n", s.Name, headline(s))
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s: %s\n", printable(s.Name), printable(headline(s)))
 	for i, root := range s.Roots {
 		fmt.Fprintln(table)
 		if root.Share != nil {
@@ -92,13 +100,16 @@ func printStudy(w io.Writer, s *protocol.Study, address string) error {
 		return err
 	}
 	if rest := s.Error + nextStep(s, address); rest != "" {
-		fmt.Fprintln(w, rest)
+		fmt.Fprintln(&text, rest)
 	}
-	return nil
+	_, err := io.WriteString(w, printableLines(text.String()))
+	return err
 }
 
 func headline(s *protocol.Study) string {
 	switch {
+	case s.Waiting != "" && s.State == protocol.Paused:
+		return "paused: " + s.Waiting
 	case s.Waiting != "":
 		return fmt.Sprintf("%s, waiting: %s", s.State, s.Waiting)
 	case s.State != protocol.Finished:
@@ -156,18 +167,33 @@ func effort(s *protocol.Study) string {
 }
 
 func printStudyList(w io.Writer, studies []protocol.Study) error {
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "ID\tNAME\tSTATE\tSOLVER\tUSED\tBUDGET\tCREATED")
-	for _, s := range studies {
-		state := string(s.State)
-		if s.Closest != nil {
-			state += ", no root"
-		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", s.ID, s.Name, state, s.Solver,
-			grouped(s.Replications.Used), grouped(s.Budget), s.CreatedAt.Local().Format(time.DateOnly+" 15:04"))
+	heading := "ID NAME STATE SOLVER USED BUDGET CREATED"
+	severalTenants := slices.ContainsFunc(studies, func(s protocol.Study) bool { return s.Tenant != studies[0].Tenant })
+	if severalTenants {
+		heading += " TENANT"
 	}
-	return table.Flush()
+	var rows [][]string
+	for _, s := range studies {
+		row := []string{s.ID.String(), s.Name, briefState(&s), s.Solver, grouped(s.Replications.Used), grouped(s.Budget), localMinute(s.CreatedAt)}
+		if severalTenants {
+			row = append(row, s.Tenant)
+		}
+		rows = append(rows, row)
+	}
+	return printTable(w, heading, rows)
 }
+
+func briefState(s *protocol.Study) string {
+	switch {
+	case s.Closest != nil:
+		return string(s.State) + ", no root"
+	case s.Waiting != "" && s.State.Active():
+		return string(s.State) + ", waiting"
+	}
+	return string(s.State)
+}
+
+func localMinute(t time.Time) string { return t.Local().Format(time.DateOnly + " 15:04") }
 
 func grouped(n int64) string { return message.NewPrinter(language.English).Sprint(n) }
 

@@ -1,0 +1,115 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+const whoRunsHelp = "With a server set it returns at once; otherwise it runs the study here.\n\n" + idHelp
+
+func newPauseCommand() *cobra.Command {
+	return stopsStudy(home.pause, &cobra.Command{
+		Use:     "pause ID",
+		Short:   "Stop a study until it is resumed",
+		Long:    "Pause stops a study and keeps its results. `zeroin resume` goes on from them.\n\n" + idHelp,
+		Example: "  zeroin pause last",
+	})
+}
+
+func newCancelCommand() *cobra.Command {
+	return stopsStudy(home.cancel, &cobra.Command{
+		Use:     "cancel ID",
+		Short:   "End an unfinished study for good",
+		Long:    "Cancel ends an unfinished study for good. It can still be shown, but not resumed.\n\n" + idHelp,
+		Example: "  zeroin cancel reorder-levels",
+	})
+}
+
+func stopsStudy(stop func(home, context.Context, string) (protocol.Study, error), cmd *cobra.Command) *cobra.Command {
+	var asJSON bool
+	addJSONFlag(cmd, &asJSON)
+	return aboutOneStudy(cmd, func(h home, ref string) error {
+		study, err := stop(h, cmd.Context(), ref)
+		if err != nil {
+			return err
+		}
+		return printState(cmd, h, &study, asJSON)
+	})
+}
+
+func newResumeCommand() *cobra.Command {
+	var options driveOptions
+	cmd := &cobra.Command{
+		Use:   "resume ID",
+		Short: "Go on with a paused, killed or failed study",
+		Long: `Resume goes on from the stored results, and ends with the digits of a run that
+was never stopped. It runs the simulator as it is now, so mend a failure first.
+` + whoRunsHelp,
+		Example: "  zeroin resume last",
+	}
+	options.addFlags(cmd)
+	return aboutOneStudy(cmd, func(h home, ref string) error { return h.resume(cmd, ref, options) })
+}
+
+func newExtendCommand() *cobra.Command {
+	var options driveOptions
+	var budget count
+	cmd := &cobra.Command{
+		Use:   "extend ID --budget N",
+		Short: "Raise a study's budget to narrow its intervals",
+		Long: `Extend raises a study's budget to a total of N and builds on its replications.
+Four times the budget about halves an interval.
+` + whoRunsHelp,
+		Example: "  zeroin extend last --budget 40000",
+		PreRunE: func(*cobra.Command, []string) error {
+			if budget > studyfile.MaxBudget {
+				return badInput(fmt.Errorf("--budget %d is above the limit of %d", budget, studyfile.MaxBudget))
+			}
+			return nil
+		},
+	}
+	options.addFlags(cmd)
+	cmd.Flags().Var(&budget, "budget", "the new total of `N` replications")
+	_ = cmd.MarkFlagRequired("budget")
+	return aboutOneStudy(cmd, func(h home, ref string) error { return h.extend(cmd, ref, int64(budget), options) })
+}
+
+func newDeleteCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "delete ID",
+		Short:   "Remove a study and its results for good",
+		Long:    "Delete removes a study and its results for good.\n\n" + idHelp,
+		Example: "  zeroin delete reorder-levels",
+	}
+	return aboutOneStudy(cmd, func(h home, ref string) error {
+		study, err := h.find(cmd.Context(), ref)
+		if err != nil {
+			return err
+		}
+		if err := h.remove(cmd.Context(), study.ID); err != nil {
+			return err
+		}
+		fmt.Fprintf(cmd.ErrOrStderr(), "Deleted %s (%s).\n", printable(study.Name), study.ID)
+		return nil
+	})
+}
+
+// printState says where a command has left a study, and what to type next.
+func printState(cmd *cobra.Command, h home, s *protocol.Study, asJSON bool) error {
+	if asJSON {
+		return printJSON(cmd.OutOrStdout(), s)
+	}
+	address := h.address(cmd.Context(), s)
+	next := nextStep(s, address)
+	if s.State == protocol.Finished {
+		next = "\n  answer:     zeroin show " + address
+	}
+	fmt.Fprintln(cmd.ErrOrStderr(), printableLines(fmt.Sprintf("Study %q is %s, with %s of %s replications used.%s",
+		s.Name, s.State, grouped(s.Replications.Used), grouped(s.Budget), next)))
+	return nil
+}

@@ -1,0 +1,46 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+)
+
+func newSubmitCommand() *cobra.Command {
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "submit STUDY.yaml",
+		Short: "Hand a study to a server",
+		Long: `Submit hands a study to a server, prints its ID and returns at once.
+
+Of the simulator it sends only the name. The study waits for a worker that
+offers a simulator of that name. To solve a study here, use ` + "`zeroin run`.",
+		Example: `  export ZEROIN_SERVER=https://zeroin.example.org ZEROIN_TOKEN=...
+  zeroin submit study.yaml --budget 100000
+  zeroin wait "$(zeroin submit study.yaml --seed 2)" --json`,
+		Args: cobra.ExactArgs(1),
+	}
+	where, overrides := addServerFlags(cmd), addOverrideFlags(cmd)
+	addJSONFlag(cmd, &asJSON)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return where.withServer(cmd, func(server *remote) error {
+			file, err := studyfile.Load(args[0], overrides())
+			if err != nil {
+				return badInput(err)
+			}
+			study, err := server.Submit(cmd.Context(), &file.Spec)
+			if err != nil {
+				return err
+			}
+			if !asJSON {
+				if _, err := fmt.Fprintln(cmd.OutOrStdout(), study.ID); err != nil {
+					return err
+				}
+			}
+			return printState(cmd, server, &study, asJSON)
+		})
+	}
+	return cmd
+}
