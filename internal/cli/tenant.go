@@ -27,7 +27,7 @@ func newTenantAddCommand() *cobra.Command {
 		Short: "Add a tenant, and print its first user token",
 		Example: `  zeroin tenant add physics --weight 3 --max-slots 64
   token=$(zeroin tenant add biology)`,
-		Args: cobra.ExactArgs(1),
+		Args: oneTenantName,
 	}
 	where, settings := addServerFlags(cmd), addTenantFlags(cmd)
 	addJSONFlag(cmd, &asJSON)
@@ -54,7 +54,7 @@ func newTenantSetCommand() *cobra.Command {
 		Long:  "Set changes the settings that are given. A study that a quota has paused goes on\nonce it is resumed.",
 		Example: `  zeroin tenant set physics --max-replications 1e8
   zeroin tenant set physics --max-slots 0`,
-		Args: cobra.ExactArgs(1),
+		Args: oneTenantName,
 	}
 	where, settings := addServerFlags(cmd), addTenantFlags(cmd)
 	addJSONFlag(cmd, &asJSON)
@@ -74,6 +74,13 @@ func newTenantSetCommand() *cobra.Command {
 		})
 	}
 	return cmd
+}
+
+func oneTenantName(cmd *cobra.Command, args []string) error {
+	if len(args) == 1 && args[0] == "" {
+		return errors.New("the tenant's name is empty")
+	}
+	return cobra.ExactArgs(1)(cmd, args)
 }
 
 // addTenantFlags returns a function that gives the flags' values once they are parsed.
