@@ -97,7 +97,7 @@ func aboutOneStudy(cmd *cobra.Command, run func(h home, ref string) error) *cobr
 	cmd.Args = cobra.ExactArgs(1)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if args[0] == "" {
-			return badInput(errors.New("the ID is empty. " + idHelp))
+			return badInput(errors.New("the ID is empty; give an ID, a name or `last`"))
 		}
 		return where.with(cmd, func(h home) error { return run(h, args[0]) })
 	}
