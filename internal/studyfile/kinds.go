@@ -73,7 +73,7 @@ func (d *decoder) command(f field) []string {
 func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
 	var f faults
 	has := func(key string) bool { return d.lines[simulatorPlace.key(key)] > 0 }
-	paramsKnown := !d.broken["params"] && checkParams(spec.Params) == nil
+	paramsKnown := !d.broken["params"] && len(spec.Params) <= maxParamsBytes
 	switch {
 	case d.lines[simulatorPlace] == 0:
 		f.add(simulatorPlace, "a study needs a simulator, such as simulator: {python: model.py:simulate}")

@@ -1,13 +1,9 @@
 package studyfile
 
 import (
-	"encoding/json"
 	"fmt"
-	"math"
 	"strings"
 	"testing"
-
-	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
 // wantLines checks that err has just these lines, each given by a part of it.
@@ -196,42 +192,13 @@ func TestTheLargestStudyIsAccepted(t *testing.T) {
 	}
 }
 
-func TestValidateRefusesWhatNoFileCouldHold(t *testing.T) {
-	params := func(text string) func(*protocol.Spec) {
-		return func(s *protocol.Spec) { s.Params = json.RawMessage(text) }
-	}
-	for want, change := range map[string]func(*protocol.Spec){
-		"the simulator needs a name":   func(s *protocol.Spec) { s.Simulator = "" },
-		"start must be a finite":       func(s *protocol.Spec) { s.Variables[0].Start = new(math.Inf(1)) },
-		"tolerance must be a finite":   func(s *protocol.Spec) { s.Variables[0].Tolerance = -1 },
-		"value must be a finite":       func(s *protocol.Spec) { s.Targets[0].Value = math.NaN() },
-		"confidence must be":           func(s *protocol.Spec) { s.Confidence = math.NaN() },
-		"without control characters":   func(s *protocol.Spec) { s.Name = "\xff" },
-		"params must be a JSON object": params(`[1]`),
-		"must be a JSON object":        params(` `),
-		`must not repeat the key "b"`:  params(`{"a":[{"b":1,"b":2}]}`),
-		"must hold finite numbers":     params(`{"a":1e999}`),
-		"params may be nested at most": params(`{"a":` + strings.Repeat("[", 40) + strings.Repeat("]", 40) + `}`),
-	} {
-		spec := mustParse(t, minimal).Spec
-		change(&spec)
-		wantLines(t, Validate(&spec), want)
-	}
-
-	spec := mustParse(t, minimal).Spec
-	spec.Variables, spec.Targets = make([]protocol.Variable, 300), make([]protocol.Target, 300)
-	wantLines(t, Validate(&spec), "at most 100 variables, not 300", "at most 200 outputs")
-}
-
 func FuzzParse(f *testing.F) {
 	f.Add(complete)
 	f.Add(minimal + "params:\n  a: &a !!str 1\n  <<: {b: *a}\n  c: |\n    text\n  d: \"\\u00e9\"\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		file, err := parse("s.yaml", []byte(text), Overrides{})
 		if err == nil {
-			if err := Validate(&file.Spec); err != nil {
-				t.Errorf("Validate refuses what Load gave: %v", err)
-			}
+			wantSameWhenSubmitted(t, &file.Spec)
 			return
 		}
 		for line := range strings.Lines(err.Error()) {

@@ -3,9 +3,7 @@ package studyfile
 import (
 	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"unicode/utf8"
 )
 
 const maxParamsBytes = 64 << 10
@@ -77,60 +75,4 @@ func (d *decoder) writeScalar(out *bytes.Buffer, n *node) {
 func writeString(out *bytes.Buffer, text string) {
 	encoded, _ := json.Marshal(text) // A string cannot fail.
 	out.Write(encoded)
-}
-
-// checkParams returns what is wrong with params as JSON.
-func checkParams(params json.RawMessage) error {
-	switch {
-	case len(params) == 0:
-		return nil
-	case len(params) > maxParamsBytes:
-		return errors.New("may be at most 64 KiB as JSON; keep data in a file that the simulator reads")
-	case !utf8.Valid(params) || !json.Valid(params) || bytes.TrimSpace(params)[0] != '{':
-		return errors.New("must be a JSON object")
-	}
-	tokens := json.NewDecoder(bytes.NewReader(params))
-	tokens.UseNumber()
-	return checkJSONValue(tokens, 1)
-}
-
-// checkJSONValue reads one value that lies within depth lists and maps.
-func checkJSONValue(tokens *json.Decoder, depth int) error {
-	first, err := tokens.Token()
-	if err != nil {
-		return err
-	}
-	switch first := first.(type) {
-	case json.Number:
-		if _, ok := ParseNumber(first.String()); !ok {
-			return fmt.Errorf("must hold finite numbers, not %s", quote(first.String()))
-		}
-	case json.Delim:
-		if depth >= maxDepth {
-			return fmt.Errorf("may be nested at most %d deep", maxDepth-1)
-		}
-		return checkJSONMembers(tokens, first == '{', depth+1)
-	}
-	return nil
-}
-
-func checkJSONMembers(tokens *json.Decoder, keyed bool, depth int) error {
-	seen := map[json.Token]bool{}
-	for tokens.More() {
-		if keyed {
-			key, err := tokens.Token()
-			if err != nil {
-				return err
-			}
-			if seen[key] {
-				return fmt.Errorf("must not repeat the key %s", quote(fmt.Sprint(key)))
-			}
-			seen[key] = true
-		}
-		if err := checkJSONValue(tokens, depth); err != nil {
-			return err
-		}
-	}
-	_, err := tokens.Token() // The closing bracket.
-	return err
 }

@@ -51,9 +51,7 @@ func mustParse(t *testing.T, text string) *File {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := Validate(&file.Spec); err != nil {
-		t.Fatalf("Validate refuses what Load gave: %v", err)
-	}
+	wantSameWhenSubmitted(t, &file.Spec)
 	return file
 }
 

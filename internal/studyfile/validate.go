@@ -25,16 +25,6 @@ const (
 	minConfidence  = 0.5
 )
 
-// Validate applies the rules of Load to a study that did not come from a file.
-// It fills in no defaults. Its error lists every mistake, one to a line.
-func Validate(spec *protocol.Spec) error {
-	var all []error
-	for _, f := range checkSpec(spec) {
-		all = append(all, errors.New(f.message))
-	}
-	return errors.Join(all...)
-}
-
 func checkSpec(spec *protocol.Spec) faults {
 	var f faults
 	f.checkName("name", "the study", spec.Name)
@@ -42,8 +32,8 @@ func checkSpec(spec *protocol.Spec) faults {
 	f.checkVariables(spec.Variables)
 	f.checkOutputs(spec)
 	f.checkRanking(spec)
-	if err := checkParams(spec.Params); err != nil {
-		f.add("params", "params %v", err)
+	if len(spec.Params) > maxParamsBytes {
+		f.add("params", "params may be at most 64 KiB as JSON; keep data in a file that the simulator reads")
 	}
 	f.checkSolverAndBudget(spec)
 	f.checkSettings(spec)
