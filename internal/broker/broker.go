@@ -3,6 +3,7 @@ package broker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -19,8 +20,12 @@ const BatchLifetime = 2 * time.Second
 
 // Broker is the coordinator's connection to NATS.
 type Broker struct {
-	Conn     *nats.Conn
-	embedded *server.Server
+	Conn *nats.Conn
+	// ForWorkers tells workers how to connect. It lacks the pool.
+	ForWorkers protocol.Connection
+	embedded   *server.Server
+	// secret admits this process to the embedded server.
+	secret string
 }
 
 // Close ends the connection, and the server if it is embedded.
@@ -32,13 +37,21 @@ func (b *Broker) Close() {
 	}
 }
 
+// replicas lets a queue in a cluster outlive one node.
+func (b *Broker) replicas() int {
+	if b.Conn.ConnectedClusterName() != "" && len(b.Conn.Servers()) >= 3 {
+		return 3
+	}
+	return 1
+}
+
 // EnsureQueues creates a pool's work queue and its consumers where they are missing.
 func (b *Broker) EnsureQueues(ctx context.Context, pool protocol.Pool, queues []string) error {
 	js, err := jetstream.New(b.Conn)
 	if err != nil {
 		return err
 	}
-	stream, err := js.CreateOrUpdateStream(ctx, jetstream.StreamConfig{
+	config := jetstream.StreamConfig{
 		Name:      pool.WorkQueue(),
 		Subjects:  []string{pool.Batches("*")},
 		Retention: jetstream.WorkQueuePolicy,
@@ -47,10 +60,14 @@ func (b *Broker) EnsureQueues(ctx context.Context, pool protocol.Pool, queues []
 		MaxAge:       BatchLifetime,
 		Duplicates:   BatchLifetime,
 		MaxConsumers: 1000,
-		Replicas:     1,
-	})
+		Replicas:     b.replicas(),
+	}
+	stream, err := js.Stream(ctx, config.Name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		stream, err = js.CreateStream(ctx, config)
+	}
 	if err != nil {
-		return fmt.Errorf("cannot create the work queue of pool %s: %w", pool, err)
+		return fmt.Errorf("cannot create a work queue, for which NATS needs JetStream turned on: %w", err)
 	}
 	for _, queue := range queues {
 		_, err := stream.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
@@ -66,7 +83,7 @@ func (b *Broker) EnsureQueues(ctx context.Context, pool protocol.Pool, queues []
 			MemoryStorage:     true,
 		})
 		if err != nil {
-			return fmt.Errorf("cannot create a queue of pool %s: %w", pool, err)
+			return fmt.Errorf("cannot create a simulator's queue: %w", err)
 		}
 	}
 	return nil

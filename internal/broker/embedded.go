@@ -1,26 +1,74 @@
 package broker
 
 import (
+	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"net"
 	"os"
+	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
 // StartPrivate starts a NATS server that only this process can reach.
 func StartPrivate() (*Broker, error) {
-	return startEmbedded(&server.Options{DontListen: true})
+	return startEmbedded(&server.Options{DontListen: true}, "")
+}
+
+// Listen starts a NATS server that admits workers through the gate.
+func Listen(address string, serverTLS *tls.Config, gate Gate) (*Broker, error) {
+	// The server would keep the reason to itself, so the address is tried first.
+	trial, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("cannot listen for NATS: %w; choose another --nats-listen", err)
+	}
+	host, _, _ := net.SplitHostPort(address)
+	options := &server.Options{Host: host, Port: trial.Addr().(*net.TCPAddr).Port, TLSConfig: serverTLS, TLSTimeout: 5, AuthTimeout: 5, MaxSubs: 1024}
+	if strings.HasSuffix(address, ":0") {
+		options.Port = server.RANDOM_PORT
+	}
+	_ = trial.Close()
+	secret := rand.Text()
+	options.CustomClientAuthentication = doorman{gate, secret}
+	b, err := startEmbedded(options, secret)
+	if err != nil {
+		return nil, err
+	}
+	b.ForWorkers = protocol.Connection{NATS: urlsOf(host, b.embedded.Addr().(*net.TCPAddr), serverTLS != nil), SendToken: true}
+	return b, nil
+}
+
+// urlsOf offers two guesses for a wildcard: the host at which a worker reached
+// the API, and this machine's name.
+func urlsOf(host string, bound *net.TCPAddr, secure bool) (urls []string) {
+	scheme, hosts := "nats://", []string{host}
+	if secure {
+		scheme = "tls://"
+	}
+	if bound.IP.IsUnspecified() {
+		name, _ := os.Hostname()
+		hosts = []string{"", name}
+	}
+	for _, host := range hosts {
+		urls = append(urls, scheme+net.JoinHostPort(host, strconv.Itoa(bound.Port)))
+	}
+	return urls
 }
 
 // ConnectInProcess opens another connection to the embedded server.
 func (b *Broker) ConnectInProcess() (*nats.Conn, error) {
-	return nats.Connect("", nats.InProcessServer(b.embedded), nats.MaxReconnects(-1), nats.ReconnectBufSize(-1))
+	return nats.Connect("", nats.InProcessServer(b.embedded), nats.Token(b.secret),
+		nats.MaxReconnects(-1), nats.ReconnectWait(50*time.Millisecond), nats.ReconnectBufSize(-1))
 }
 
-func startEmbedded(options *server.Options) (*Broker, error) {
+func startEmbedded(options *server.Options, secret string) (*Broker, error) {
 	// JetStream insists on a folder at start, and queues in memory never use it.
 	// Removing it now means that a killed process leaves nothing behind.
 	folder, err := os.MkdirTemp("", "zeroin-nats-")
@@ -35,7 +83,7 @@ func startEmbedded(options *server.Options) (*Broker, error) {
 		return nil, fmt.Errorf("cannot start NATS: %w", err)
 	}
 	embedded.Start()
-	b := &Broker{embedded: embedded}
+	b := &Broker{embedded: embedded, secret: secret}
 	if !embedded.ReadyForConnections(10 * time.Second) {
 		embedded.Shutdown()
 		return nil, errors.New("the embedded NATS server did not start")

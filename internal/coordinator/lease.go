@@ -53,10 +53,8 @@ func HolderIsDead(lease store.Lease) bool {
 // fails for good or ctx ends.
 func keepLease(ctx context.Context, s *store.Store, lease store.Lease, log *slog.Logger, check func(context.Context) error) error {
 	for {
-		select {
-		case <-ctx.Done():
-			return context.Cause(ctx)
-		case <-time.After(leasePoll):
+		if err := pause(ctx, leasePoll); err != nil {
+			return err
 		}
 		err := retry.Do(ctx, log, "renew the lease", storeTimeout, func(ctx context.Context) error {
 			if err := s.RenewLease(ctx, lease, leaseLife); err != nil {

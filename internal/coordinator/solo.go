@@ -1,5 +1,3 @@
-// Package coordinator holds the lease under which studies run, and wires the
-// store, NATS, the dispatcher and the studies together.
 package coordinator
 
 import (
@@ -8,7 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"sync"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -71,10 +68,8 @@ func (s *Solo) takeLease(ctx context.Context) (store.Lease, error) {
 		case lease.Expires.After(first.Expires):
 			return lease, &BusyError{lease}
 		}
-		select {
-		case <-ctx.Done():
-			return lease, ctx.Err()
-		case <-time.After(leasePoll / 20):
+		if err := pause(ctx, leasePoll/20); err != nil {
+			return lease, err
 		}
 	}
 }
@@ -94,11 +89,7 @@ func (s *Solo) runUnder(ctx context.Context, lease store.Lease) error {
 	defer conn.Close()
 
 	services := study.Services{Store: s.Store, Lease: lease, Dispatcher: dispatch.New(b, s.Store, lease, s.Log), Log: s.Log}
-	stopDispatcher, err := services.Dispatcher.Start(context.WithoutCancel(ctx))
-	if err != nil {
-		return err
-	}
-	defer stopDispatcher()
+	defer services.Dispatcher.Start(context.WithoutCancel(ctx))()
 
 	var parts sync.WaitGroup
 	defer parts.Wait()
@@ -106,7 +97,7 @@ func (s *Solo) runUnder(ctx context.Context, lease store.Lease) error {
 	defer stopWorking()
 	driving, stopDriving := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer stopDriving(nil)
-	parts.Go(func() { stopDriving(worker.Serve(working, conn, protocol.SharedPool, s.Worker)) })
+	parts.Go(func() { stopDriving(worker.Serve(working, conn, s.Store.Pool(uuid.Nil), s.Worker)) })
 	for {
 		// This ends with ErrFenced, once the study is no longer there to be claimed.
 		if err := s.drive(driving, services); err != nil {

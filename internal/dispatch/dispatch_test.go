@@ -3,6 +3,7 @@ package dispatch
 import (
 	"log/slog"
 	"math"
+	"path/filepath"
 	"testing"
 
 	"github.com/google/uuid"
@@ -25,15 +26,19 @@ func newDesk(t *testing.T) desk {
 		t.Fatal(err)
 	}
 	t.Cleanup(b.Close)
-	return desk{t, New(b, nil, store.Lease{Epoch: 1}, slog.New(slog.DiscardHandler))}
+	s, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "studies.db"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = s.Close() })
+	return desk{t, New(b, s, store.Lease{Epoch: 1}, slog.New(slog.DiscardHandler))}
 }
 
-func (d desk) beat(pool protocol.Pool, worker string, slots int, simulators []string, running ...string) {
-	var queues []string
+func (d desk) beat(p *pool, worker string, slots int, simulators []string, running ...string) {
 	for _, simulator := range simulators {
-		queues = append(queues, protocol.Queue(simulator))
+		p.queue(protocol.Queue(simulator)).exists = true
 	}
-	d.hear(pool, &protocol.Heartbeat{Worker: worker, Slots: slots, Simulators: simulators, Running: running}, queues)
+	d.hear(p, &protocol.Heartbeat{Worker: worker + "-worker-id", Slots: slots, Simulators: simulators, Running: running})
 }
 
 func (d desk) open(tenant uuid.UUID, simulator string) *Job {
@@ -65,7 +70,7 @@ func resultOf(batch protocol.Batch, secondsEach float64) *arrival {
 
 func (d desk) finish(batch protocol.Batch, secondsEach float64) {
 	a := resultOf(batch, secondsEach)
-	if err := d.accept(d.flights[batch.Ticket].pool.name, a); err != nil {
+	if err := d.accept(d.flights[batch.Ticket].pool, a); err != nil {
 		d.Fatal(err)
 	}
 	d.land([]*arrival{a})
@@ -86,7 +91,7 @@ func TestBatchesFollowMeasuredCost(t *testing.T) {
 		{1e-3, 160, 2, 20},
 	} {
 		d := newDesk(t)
-		d.beat(protocol.SharedPool, "w", 8, oneSimulator)
+		d.beat(d.shared, "w", 8, oneSimulator)
 		demand(d.open(uuid.New(), "a"), 1, c.replications, false)
 		var largest, total int64
 		for batches := d.plan(); len(batches) > 0; batches = d.plan() {
@@ -106,7 +111,7 @@ func TestBatchesFollowMeasuredCost(t *testing.T) {
 
 func TestLookAheadTakesOnlyIdleSlots(t *testing.T) {
 	d := newDesk(t)
-	d.beat(protocol.SharedPool, "w", 4, oneSimulator)
+	d.beat(d.shared, "w", 4, oneSimulator)
 	job := d.open(uuid.New(), "a")
 	ahead := demand(job, 1, 10, true)
 	demand(job, 2, 3, false)
@@ -124,8 +129,8 @@ func TestLookAheadTakesOnlyIdleSlots(t *testing.T) {
 
 func TestWorkersOfSeveralSimulatorsAreNotFilledTwice(t *testing.T) {
 	d := newDesk(t)
-	d.beat(protocol.SharedPool, "both", 4, []string{"a", "b"})
-	d.beat(protocol.SharedPool, "apart", 2, []string{"c"})
+	d.beat(d.shared, "both", 4, []string{"a", "b"})
+	d.beat(d.shared, "apart", 2, []string{"c"})
 	for _, simulator := range []string{"a", "b", "c", "nobody offers this"} {
 		demand(d.open(uuid.New(), simulator), 1, 100, false)
 	}
@@ -134,7 +139,7 @@ func TestWorkersOfSeveralSimulatorsAreNotFilledTwice(t *testing.T) {
 		issued[out.subject]++
 	}
 	for _, simulator := range []string{"a", "b", "c"} {
-		if n := issued[protocol.SharedPool.Batches(protocol.Queue(simulator))]; n != 2 || len(issued) != 3 {
+		if n := issued[d.shared.name.Batches(protocol.Queue(simulator))]; n != 2 || len(issued) != 3 {
 			t.Errorf("issued %v", issued)
 		}
 	}
@@ -142,13 +147,13 @@ func TestWorkersOfSeveralSimulatorsAreNotFilledTwice(t *testing.T) {
 
 func TestListedBatchStaysAndUnlistedOneIsIssuedAgain(t *testing.T) {
 	d := newDesk(t)
-	d.beat(protocol.SharedPool, "w", 2, oneSimulator)
+	d.beat(d.shared, "w", 2, oneSimulator)
 	demand(d.open(uuid.New(), "a"), 1, 2, false)
 	first := d.plan()
 	var again []outgoing
 	for range 2 * queueTicks {
 		d.tick()
-		d.beat(protocol.SharedPool, "w", 2, oneSimulator, first[0].batch.Ticket)
+		d.beat(d.shared, "w", 2, oneSimulator, first[0].batch.Ticket)
 		again = append(again, d.plan()...)
 	}
 	if len(again) != 1 || again[0].batch.Range != first[1].batch.Range || again[0].batch.Suspect {
@@ -157,22 +162,23 @@ func TestListedBatchStaysAndUnlistedOneIsIssuedAgain(t *testing.T) {
 }
 
 func TestResultsOfTheWrongShapeOrPoolAreRefused(t *testing.T) {
-	for name, spoil := range map[string]func(a *arrival, pool *protocol.Pool){
-		"pool":    func(_ *arrival, pool *protocol.Pool) { *pool = "another" },
-		"ticket":  func(a *arrival, _ *protocol.Pool) { a.Ticket = a.Ticket[:len(a.Ticket)-4] + "AAAA" },
-		"point":   func(a *arrival, _ *protocol.Pool) { a.X = []float64{2} },
-		"stream":  func(a *arrival, _ *protocol.Pool) { a.Stream++ },
-		"range":   func(a *arrival, _ *protocol.Pool) { a.Done.End = math.MaxInt64 },
-		"reverse": func(a *arrival, _ *protocol.Pool) { a.Done.End = -1 },
-		"moments": func(a *arrival, _ *protocol.Pool) { a.Moments = []byte{1, 2, 3} },
-		"time":    func(a *arrival, _ *protocol.Pool) { a.Seconds = -1 },
+	for name, spoil := range map[string]func(a *arrival, from **pool){
+		"pool":    func(_ *arrival, from **pool) { *from = &pool{name: "another"} },
+		"ticket":  func(a *arrival, _ **pool) { a.Ticket = a.Ticket[:len(a.Ticket)-4] + "AAAA" },
+		"point":   func(a *arrival, _ **pool) { a.X = []float64{2} },
+		"stream":  func(a *arrival, _ **pool) { a.Stream++ },
+		"range":   func(a *arrival, _ **pool) { a.Done.End = math.MaxInt64 },
+		"reverse": func(a *arrival, _ **pool) { a.Done.End = -1 },
+		"moments": func(a *arrival, _ **pool) { a.Moments = []byte{1, 2, 3} },
+		"time":    func(a *arrival, _ **pool) { a.Seconds = -1 },
 	} {
-		d, pool := newDesk(t), protocol.SharedPool
-		d.beat(pool, "w", 1, oneSimulator)
+		d := newDesk(t)
+		from := d.shared
+		d.beat(from, "w", 1, oneSimulator)
 		demand(d.open(uuid.New(), "a"), 1, 5, false)
 		batch := d.plan()[0].batch
 		a := resultOf(batch, 1)
-		if spoil(a, &pool); d.accept(pool, a) == nil {
+		if spoil(a, &from); d.accept(from, a) == nil {
 			t.Errorf("accepted a wrong %s", name)
 		}
 		d.finish(batch, 1)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 
 	"github.com/google/uuid"
 	"github.com/nats-io/nats.go"
@@ -23,15 +24,21 @@ type Dispatcher struct {
 	// wake asks the issuing loop to look for work.
 	wake     chan struct{}
 	arrivals chan *arrival
+	shared   *pool
+	stopped  atomic.Bool
 
 	mu      sync.Mutex
 	jobs    map[uuid.UUID]*Job
 	tenants map[uuid.UUID]*tenant
-	pools   map[protocol.Pool]*pool
+	// pools lists the shared pool last, so that tenants fill their own first.
+	pools   []*pool
 	flights map[string]*flight
 	serial  uint32
-	// now counts ticks, and nothing is issued before holdUntil.
-	now, holdUntil int64
+	// running is set by Start, and now counts the ticks since.
+	running  context.Context
+	now      int64
+	rollCall *rollCall
+	totals   Totals
 	// sharedClock is the usage of the tenant that the shared pool served last.
 	sharedClock float64
 	// deferred holds calls that must wait until mu is released.
@@ -40,47 +47,57 @@ type Dispatcher struct {
 
 // New returns a dispatcher that does nothing until Start.
 func New(b *broker.Broker, s *store.Store, lease store.Lease, log *slog.Logger) *Dispatcher {
-	return &Dispatcher{
+	d := &Dispatcher{
 		broker: b, store: s, lease: lease, log: log,
 		wake: make(chan struct{}, 1), arrivals: make(chan *arrival, largestGroup),
 		jobs: map[uuid.UUID]*Job{}, tenants: map[uuid.UUID]*tenant{},
-		pools: map[protocol.Pool]*pool{}, flights: map[string]*flight{},
+		flights: map[string]*flight{},
 	}
+	d.shared = d.addPool(uuid.Nil)
+	return d
 }
 
 // Start begins listening and issuing, until the returned function is called.
 // Jobs that an earlier coordinator drove must be opened first, or their batches
-// are cancelled.
-func (d *Dispatcher) Start(ctx context.Context) (stop func(), err error) {
+// are cancelled. Once stopped, the dispatcher cancels nothing, so batches
+// outlive it for the next coordinator to adopt.
+func (d *Dispatcher) Start(ctx context.Context) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
-	var loops sync.WaitGroup
-	var subscriptions []*nats.Subscription
-	stop = func() {
-		cancel()
-		for _, subscription := range subscriptions {
-			_ = subscription.Unsubscribe()
-		}
-		loops.Wait()
+	d.mu.Lock()
+	d.running = ctx
+	for _, p := range d.pools {
+		d.listen(p)
 	}
-	const anyPool = protocol.Pool("*")
-	for subject, handle := range map[string]func(context.Context, *nats.Msg){
-		anyPool.Heartbeats(): d.onHeartbeat,
-		anyPool.Results():    d.onResult,
-	} {
-		subscription, err := d.broker.Conn.Subscribe(subject, func(msg *nats.Msg) { handle(ctx, msg) })
-		if err != nil {
-			stop()
-			return nil, err
-		}
-		subscriptions = append(subscriptions, subscription)
-	}
+	d.unlock()
 	// Once the server has the subscriptions, no first heartbeat is missed. If it
 	// is away, they are made again on reconnecting.
 	_ = d.broker.Conn.FlushTimeout(protocol.HeartbeatInterval)
+	var loops sync.WaitGroup
 	loops.Go(func() { d.issueLoop(ctx) })
 	loops.Go(func() { d.commitLoop(ctx) })
 	loops.Go(func() { d.tickLoop(ctx) })
-	return stop, nil
+	return func() {
+		d.stopped.Store(true)
+		cancel()
+		loops.Wait()
+	}
+}
+
+// listen gives each pool subscriptions of its own, so that a flood from one
+// delays no other.
+func (d *Dispatcher) listen(p *pool) {
+	ctx := d.running
+	for subject, handle := range map[string]func(context.Context, *pool, []byte){
+		p.name.Heartbeats(): d.onHeartbeat,
+		p.name.Results():    d.onResult,
+	} {
+		subscription, err := d.broker.Conn.Subscribe(subject, func(msg *nats.Msg) { handle(ctx, p, msg.Data) })
+		if err != nil {
+			d.log.Error("cannot listen to a pool", "error", err)
+			continue
+		}
+		context.AfterFunc(ctx, func() { _ = subscription.Unsubscribe() })
+	}
 }
 
 // unlock releases mu, makes the deferred calls and looks for work to issue.
@@ -100,6 +117,9 @@ func (d *Dispatcher) unlock() {
 // publish drops what NATS will not take, since every message is either repeated
 // or found missing by a heartbeat.
 func (d *Dispatcher) publish(subject string, message any) {
+	if d.stopped.Load() {
+		return
+	}
 	data, err := json.Marshal(message)
 	if err == nil {
 		err = d.broker.Conn.Publish(subject, data)
@@ -110,6 +130,6 @@ func (d *Dispatcher) publish(subject string, message any) {
 }
 
 func (d *Dispatcher) notify(subject string, notice protocol.Notice) {
-	notice.Version = protocol.Version
+	notice.Version, notice.Epoch = protocol.Version, d.lease.Epoch
 	d.publish(subject, notice)
 }

@@ -100,6 +100,7 @@ func (d *Dispatcher) cancel(flights []*flight) {
 func (d *Dispatcher) lose(f *flight) {
 	d.remove(f)
 	d.charge(f, -f.charged)
+	d.totals.Lost++
 	for _, owed := range f.debts {
 		seenRunning := f.holder != nil && f.holder.dead && f.running
 		// A batch that kills at once is in no heartbeat. It becomes a suspect,

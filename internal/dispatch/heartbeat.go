@@ -4,63 +4,34 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
-	"strings"
 	"time"
-
-	"github.com/nats-io/nats.go"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
+// Bounds on what one pool's heartbeats can make the coordinator keep.
 const (
-	// silenceTicks is how long a worker may be silent before it counts as dead.
-	silenceTicks = 8
-	// rollCallTicks gives every live worker time to reconnect and report.
-	rollCallTicks = 3
+	mostMembers = 20_000
+	mostQueues  = 500
 )
 
 // workerID keeps a worker's own text to one token of a subject.
 var workerID = regexp.MustCompile(`^[A-Za-z0-9]{8,64}$`)
 
-// poolOf reads the pool from a subject, which NATS permissions vouch for.
-func poolOf(subject string) protocol.Pool {
-	return protocol.Pool(strings.Split(subject, ".")[1])
-}
-
-// AwaitRollCall holds back batches until workers have had time to say what they
-// still run for an earlier coordinator.
-func (d *Dispatcher) AwaitRollCall() {
-	d.mu.Lock()
-	defer d.unlock()
-	d.holdUntil = d.now + rollCallTicks
-}
-
-func (d *Dispatcher) onHeartbeat(ctx context.Context, msg *nats.Msg) {
+func (d *Dispatcher) onHeartbeat(_ context.Context, p *pool, data []byte) {
 	var beat protocol.Heartbeat
-	err := json.Unmarshal(msg.Data, &beat)
+	err := json.Unmarshal(data, &beat)
 	if !workerID.MatchString(beat.Worker) {
 		return
 	}
-	name := poolOf(msg.Subject)
-	if refusal := checkHeartbeat(&beat, err); refusal != "" {
-		d.notify(name.Inbox(beat.Worker), protocol.Notice{Refusal: refusal})
-		return
+	notice := protocol.Notice{Refusal: checkHeartbeat(&beat, err)}
+	if notice.Refusal == "" {
+		notice = d.hear(p, &beat)
 	}
-	queues := make([]string, len(beat.Simulators))
-	for i, simulator := range beat.Simulators {
-		queues[i] = protocol.Queue(simulator)
-	}
-	if !beat.Leaving && (beat.QueueMissing || !d.hasQueues(name, queues)) {
-		ctx, cancel := context.WithTimeout(ctx, 2*protocol.HeartbeatInterval)
-		defer cancel()
-		if err := d.broker.EnsureQueues(ctx, name, queues); err != nil {
-			d.log.Warn("a worker has no queue yet", "error", err)
-		}
-	}
-	unwanted := d.hear(name, &beat, queues)
-	d.notify(name.Inbox(beat.Worker), protocol.Notice{Ready: true, Cancelled: unwanted})
+	d.notify(p.name.Inbox(beat.Worker), notice)
 }
 
 func checkHeartbeat(beat *protocol.Heartbeat, decoding error) string {
@@ -76,19 +47,18 @@ func checkHeartbeat(beat *protocol.Heartbeat, decoding error) string {
 	return ""
 }
 
-func (d *Dispatcher) hasQueues(name protocol.Pool, queues []string) bool {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	p := d.pool(name)
-	return !slices.ContainsFunc(queues, func(queue string) bool { return p.queues[queue] == nil || p.queues[queue].slots == 0 })
-}
-
-// hear records a heartbeat, and returns the tickets that the worker should drop.
-func (d *Dispatcher) hear(name protocol.Pool, beat *protocol.Heartbeat, queues []string) (unwanted []string) {
+// hear records a heartbeat, and returns the answer to it.
+func (d *Dispatcher) hear(p *pool, beat *protocol.Heartbeat) protocol.Notice {
 	d.mu.Lock()
 	defer d.unlock()
-	p := d.pool(name)
-	m := d.admit(p, beat, queues)
+	m := p.members[beat.Worker]
+	if m == nil {
+		if len(p.members) >= mostMembers || len(p.queues) >= mostQueues {
+			return protocol.Notice{Refusal: fmt.Sprintf("a pool has at most %d workers and %d simulators", mostMembers, mostQueues)}
+		}
+		m = d.admit(p, beat)
+	}
+	d.update(p, m, beat)
 	list := func(tickets []string, running bool) (unknown []string) {
 		for _, ticket := range tickets {
 			if f := d.flightOf(p, ticket); f != nil {
@@ -100,17 +70,24 @@ func (d *Dispatcher) hear(name protocol.Pool, beat *protocol.Heartbeat, queues [
 		return unknown
 	}
 	list(beat.Unconfirmed, false)
-	return append(list(beat.Running, true), list(beat.Waiting, false)...)
+	unwanted := append(list(beat.Running, true), list(beat.Waiting, false)...)
+	d.prepareQueues(p)
+	return protocol.Notice{Ready: !p.preparing, Cancelled: unwanted}
 }
 
-func (d *Dispatcher) admit(p *pool, beat *protocol.Heartbeat, queues []string) *member {
-	m, known := p.members[beat.Worker]
-	if !known {
-		m = &member{queues: queues}
-		p.members[beat.Worker] = m
-		d.log.Info("worker joined", "worker", beat.Worker, "host", beat.Host, "pool", p.name, "slots", beat.Slots)
+func (d *Dispatcher) admit(p *pool, beat *protocol.Heartbeat) *member {
+	m := &member{Worker: protocol.Worker{ID: beat.Worker[:8], Host: oneLine(beat.Host), JoinedAt: time.Now().UTC().Truncate(time.Second)}}
+	for _, simulator := range beat.Simulators {
+		m.queues, m.Simulators = append(m.queues, protocol.Queue(simulator)), append(m.Simulators, oneLine(simulator))
 	}
-	m.heard = d.now
+	p.members[beat.Worker] = m
+	d.rollCall.answer(m.ID)
+	d.log.Info("worker joined", "worker", m.ID, "host", m.Host, "tenant", p.tenantName(), "slots", beat.Slots)
+	return m
+}
+
+func (d *Dispatcher) update(p *pool, m *member, beat *protocol.Heartbeat) {
+	m.heard, m.Busy = d.now, len(beat.Running)
 	slots := beat.Slots
 	if beat.Leaving {
 		slots = 0
@@ -118,13 +95,50 @@ func (d *Dispatcher) admit(p *pool, beat *protocol.Heartbeat, queues []string) *
 	gone := beat.Leaving && len(beat.Running)+len(beat.Waiting)+len(beat.Unconfirmed) == 0
 	if gone {
 		delete(p.members, beat.Worker)
-		d.log.Info("worker left", "worker", beat.Worker)
+		d.log.Info("worker left", "worker", m.ID)
 	}
-	if gone || slots != m.slots {
-		m.slots = slots
+	if gone || slots != m.Slots {
+		m.Slots = slots
 		p.regroup()
 	}
-	return m
+	for _, name := range m.queues {
+		if q := p.queues[name]; q != nil && beat.QueueMissing {
+			q.exists = false
+		}
+	}
+}
+
+// prepareQueues creates in the background the queues that NATS lacks. If that
+// fails, the next heartbeat tries again.
+func (d *Dispatcher) prepareQueues(p *pool) {
+	if p.preparing {
+		return
+	}
+	missing := map[string]*queue{}
+	for name, q := range p.queues {
+		if !q.exists && q.slots > 0 {
+			missing[name] = q
+		}
+	}
+	if p.preparing = len(missing) > 0; !p.preparing {
+		return
+	}
+	ctx, cancel := context.WithTimeout(d.running, 5*time.Second)
+	go func() {
+		defer cancel()
+		err := d.broker.EnsureQueues(ctx, p.name, slices.Collect(maps.Keys(missing)))
+		d.mu.Lock()
+		defer d.unlock()
+		if p.preparing = false; err != nil {
+			d.log.Warn("workers have no queue yet", "tenant", p.tenantName(), "error", err)
+			return
+		}
+		for _, q := range missing {
+			q.exists = true
+		}
+		d.deferred = append(d.deferred, func() { d.notify(p.name.Broadcast(), protocol.Notice{Ready: true}) })
+		d.prepareQueues(p)
+	}()
 }
 
 // flightOf returns the flight that a ticket from the given pool stands for, or nil.
@@ -137,43 +151,4 @@ func (d *Dispatcher) flightOf(p *pool, ticket string) *flight {
 		return nil
 	}
 	return f
-}
-
-func (d *Dispatcher) tickLoop(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(protocol.HeartbeatInterval):
-		}
-		if d.broker.Conn.IsConnected() && d.broker.Conn.FlushTimeout(protocol.HeartbeatInterval) == nil {
-			d.tick()
-		}
-	}
-}
-
-// tick buries silent workers, and takes back the flights that nobody lists.
-func (d *Dispatcher) tick() {
-	d.mu.Lock()
-	defer d.unlock()
-	d.now++
-	allHeard := map[*pool]int64{}
-	for _, p := range d.pools {
-		allHeard[p] = d.now
-		for id, m := range p.members {
-			if d.now-m.heard <= silenceTicks {
-				allHeard[p] = min(allHeard[p], m.heard)
-				continue
-			}
-			d.log.Warn("worker fell silent; its batches go to others", "worker", id)
-			m.dead, p.lastDeath = true, d.now
-			delete(p.members, id)
-			p.regroup()
-		}
-	}
-	for _, f := range d.flights {
-		if !f.landing && f.lostAfter < allHeard[f.pool] {
-			d.lose(f)
-		}
-	}
 }

@@ -8,8 +8,6 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/nats-io/nats.go"
-
 	"github.com/zeroin/zeroin/internal/retry"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/sample"
@@ -31,13 +29,12 @@ type arrival struct {
 	fenced bool
 }
 
-func (d *Dispatcher) onResult(ctx context.Context, msg *nats.Msg) {
+func (d *Dispatcher) onResult(ctx context.Context, p *pool, data []byte) {
 	a := &arrival{}
-	if json.Unmarshal(msg.Data, &a.Result) != nil || a.Version != protocol.Version || !workerID.MatchString(a.Worker) {
+	if json.Unmarshal(data, &a.Result) != nil || a.Version != protocol.Version || !workerID.MatchString(a.Worker) {
 		return
 	}
-	pool := poolOf(msg.Subject)
-	switch err := d.accept(pool, a); {
+	switch err := d.accept(p, a); {
 	case err == nil:
 		select {
 		case d.arrivals <- a:
@@ -45,16 +42,16 @@ func (d *Dispatcher) onResult(ctx context.Context, msg *nats.Msg) {
 		}
 	case !errors.Is(err, errAlreadyLanding):
 		d.log.Debug("dropped a result", "worker", a.Worker, "reason", err)
-		d.notify(pool.Inbox(a.Worker), protocol.Notice{Confirmed: []string{a.Ticket}})
+		d.notify(p.name.Inbox(a.Worker), protocol.Notice{Confirmed: []string{a.Ticket}})
 	}
 }
 
 var errAlreadyLanding = errors.New("an earlier copy is being committed")
 
-func (d *Dispatcher) accept(pool protocol.Pool, a *arrival) error {
+func (d *Dispatcher) accept(p *pool, a *arrival) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	f := d.flightOf(d.pool(pool), a.Ticket)
+	f := d.flightOf(p, a.Ticket)
 	if f == nil {
 		return errors.New("its batch is not wanted from this pool")
 	}
@@ -174,6 +171,7 @@ func (d *Dispatcher) land(group []*arrival) {
 	}
 	d.mu.Lock()
 	defer d.unlock()
+	d.totals.Commits++
 	for _, a := range group {
 		f := a.flight
 		d.remove(f)
@@ -183,6 +181,7 @@ func (d *Dispatcher) land(group []*arrival) {
 		}
 		d.charge(f, a.Seconds-f.charged)
 		if a.Done.Len() > 0 {
+			d.totals.Results, d.totals.Replications = d.totals.Results+1, d.totals.Replications+a.Done.Len()
 			f.job.cost.observe(a.Done.Len(), a.Seconds)
 		}
 		for _, owed := range f.debts {

@@ -33,23 +33,14 @@ func (d *Dispatcher) issueLoop(ctx context.Context) {
 	}
 }
 
-// plan fills the pools. Tenants' own pools go before the shared one, and all
-// firm demands before any look-ahead.
+// plan fills the pools. All firm demands go before any look-ahead.
 func (d *Dispatcher) plan() (batches []outgoing) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.now < d.holdUntil {
-		return nil
-	}
 	for _, ahead := range []bool{false, true} {
-		for _, shared := range []bool{false, true} {
-			for _, p := range d.pools {
-				if (p.name == protocol.SharedPool) != shared {
-					continue
-				}
-				for demand := d.choose(p, ahead); demand != nil; demand = d.choose(p, ahead) {
-					batches = append(batches, d.issue(p, demand))
-				}
+		for _, p := range d.pools {
+			for demand := d.choose(p, ahead); demand != nil; demand = d.choose(p, ahead) {
+				batches = append(batches, d.issue(p, demand))
 			}
 		}
 	}
@@ -61,6 +52,8 @@ func (d *Dispatcher) issue(p *pool, demand *Demand) outgoing {
 	size := job.cost.batchSize(max(job.unissued, next.Len()), job.slots())
 	span := cut(next.Range, size, job.outputs)
 	d.serial++
+	d.totals.Issued++
+	job.served = d.now
 	t := ticket{job.study.ID, demand.Series, span, uint32(d.lease.Epoch), d.serial}
 	f := &flight{
 		ticket: t.encode(job.study.TicketKey, p.name), job: job, pool: p, series: demand.Series, span: span,

@@ -2,6 +2,7 @@ package dispatch
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
@@ -27,7 +28,11 @@ type Job struct {
 	unissued int64
 	cost     cost
 	// usage is the slot-seconds charged, for sharing among the tenant's studies.
-	usage float64
+	usage   float64
+	flights int
+	// served is the tick of its latest batch, and held keeps it back during a roll call.
+	served int64
+	held   bool
 }
 
 // Delivery is a committed result.
@@ -57,7 +62,7 @@ func (d *Dispatcher) Open(study *store.Study, deliver func(Delivery)) (*Job, err
 	defer d.unlock()
 	job := &Job{
 		d: d, study: study, tenant: d.tenant(study.Tenant), queue: protocol.Queue(study.Spec.Simulator),
-		setup: encoded, outputs: len(setup.Outputs), deliver: deliver, series: map[sample.Series]*series{},
+		setup: encoded, outputs: len(setup.Outputs), deliver: deliver, served: d.now, series: map[sample.Series]*series{},
 	}
 	d.jobs[study.ID] = job
 	job.tenant.jobs = append(job.tenant.jobs, job)
@@ -93,12 +98,32 @@ func (j *Job) Slots() int {
 
 func (j *Job) slots() int {
 	slots := 0
-	for _, name := range []protocol.Pool{j.tenant.pool, protocol.SharedPool} {
-		if p := j.d.pools[name]; p != nil && p.queues[j.queue] != nil {
-			slots += p.queues[j.queue].slots
+	for _, p := range []*pool{j.tenant.pool, j.d.shared} {
+		if q := p.queues[j.queue]; q != nil {
+			slots += q.slots
 		}
 	}
+	if j.tenant.maxSlots > 0 {
+		return min(slots, j.tenant.maxSlots)
+	}
 	return slots
+}
+
+// Waiting says why none of the job's batches runs, if there is a lasting reason.
+func (j *Job) Waiting() string {
+	j.d.mu.Lock()
+	defer j.d.mu.Unlock()
+	switch {
+	case j.held:
+		return "a new coordinator is hearing from its workers what they still run"
+	case j.slots() == 0:
+		return fmt.Sprintf("no worker offers the simulator %q", j.study.Spec.Simulator)
+	case j.flights > 0 || j.unissued == 0 || j.d.now-j.served < 2:
+		return ""
+	case j.tenant.atQuota():
+		return fmt.Sprintf("other studies of tenant %q fill its quota max_slots of %d", j.tenant.name, j.tenant.maxSlots)
+	}
+	return "other studies fill every slot that offers its simulator"
 }
 
 func (j *Job) seriesFor(id sample.Series) *series {

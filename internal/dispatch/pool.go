@@ -2,6 +2,9 @@ package dispatch
 
 import (
 	"math"
+	"slices"
+
+	"github.com/google/uuid"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
@@ -14,11 +17,15 @@ type pool struct {
 	slots   int
 	// lastDeath is the tick at which a member was last found dead.
 	lastDeath int64
+	// owner is nil for the shared pool.
+	owner *tenant
+	// preparing is set while queues are being created in NATS.
+	preparing bool
 }
 
 // member is a worker as its last heartbeat described it.
 type member struct {
-	slots  int
+	protocol.Worker
 	queues []string
 	heard  int64
 	dead   bool
@@ -31,6 +38,8 @@ type queue struct {
 	// Without it each would be filled to the brim, and workers rather than fair
 	// share would choose between them.
 	group *load
+	// exists says that NATS is known to have the queue.
+	exists bool
 }
 
 type load struct {
@@ -48,11 +57,13 @@ func (l *load) hasRoom(ahead bool) bool {
 	return l.flights < l.slots+spare
 }
 
-func (d *Dispatcher) pool(name protocol.Pool) *pool {
-	if d.pools[name] == nil {
-		d.pools[name] = &pool{name: name, members: map[string]*member{}, queues: map[string]*queue{}}
+func (d *Dispatcher) addPool(tenant uuid.UUID) *pool {
+	p := &pool{name: d.store.Pool(tenant), members: map[string]*member{}, queues: map[string]*queue{}}
+	d.pools = slices.Insert(d.pools, 0, p)
+	if d.running != nil {
+		d.listen(p)
 	}
-	return d.pools[name]
+	return p
 }
 
 func (p *pool) queue(name string) *queue {
@@ -64,11 +75,13 @@ func (p *pool) queue(name string) *queue {
 
 func (p *pool) hasRoom(name string, ahead bool) bool {
 	q := p.queues[name]
-	return q != nil && q.hasRoom(ahead) && q.group.hasRoom(ahead)
+	return q != nil && q.exists && q.hasRoom(ahead) && q.group.hasRoom(ahead)
 }
 
 // count adds a flight to the load, or with sign -1 takes it off.
 func (p *pool) count(f *flight, sign int) {
+	f.job.flights += sign
+	f.job.tenant.flights += sign
 	q := p.queue(f.job.queue)
 	for _, l := range []*load{&q.load, q.group} {
 		l.flights += sign
@@ -85,11 +98,11 @@ func (p *pool) regroup() {
 	for _, m := range p.members {
 		first := p.queue(m.queues[0])
 		for _, name := range m.queues {
-			p.queue(name).slots += m.slots
+			p.queue(name).slots += m.Slots
 			p.join(first.group, p.queue(name).group)
 		}
-		first.group.slots += m.slots
-		p.slots += m.slots
+		first.group.slots += m.Slots
+		p.slots += m.Slots
 	}
 	for name, q := range p.queues {
 		if q.slots+q.flights == 0 {

@@ -1,9 +1,11 @@
 package dispatch
 
 import (
+	"cmp"
+
 	"github.com/google/uuid"
 
-	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
 )
 
 // creditSeconds is how much of a pool's time a tenant or study can save up
@@ -13,48 +15,71 @@ const creditSeconds = 0.25
 // tenant groups jobs for fair share. Whoever has used least goes next: first
 // among tenants, then among that tenant's studies.
 type tenant struct {
-	pool protocol.Pool
-	jobs []*Job
-	// usage is the slot-seconds charged in the shared pool.
+	name   string
+	weight float64
+	// maxSlots bounds flights in all pools, unless it is 0.
+	maxSlots, flights int
+	pool              *pool
+	jobs              []*Job
+	// usage is the slot-seconds charged in the shared pool, over the weight.
 	usage float64
 	// clock is the usage of the job that was served last.
 	clock float64
 }
 
+// SetTenants opens the tenants' pools, and applies their weights and slot quotas.
+func (d *Dispatcher) SetTenants(tenants []store.Tenant) {
+	d.mu.Lock()
+	defer d.unlock()
+	for _, stored := range tenants {
+		t := d.tenant(stored.ID)
+		t.name, t.weight, t.maxSlots = stored.Name, stored.Weight, stored.MaxSlots
+	}
+}
+
 func (d *Dispatcher) tenant(id uuid.UUID) *tenant {
 	if d.tenants[id] == nil {
-		d.tenants[id] = &tenant{pool: protocol.Pool(id.String())}
+		t := &tenant{weight: 1, pool: d.addPool(id)}
+		d.tenants[id], t.pool.owner = t, t
 	}
 	return d.tenants[id]
 }
 
+func (t *tenant) atQuota() bool { return t.maxSlots > 0 && t.flights >= t.maxSlots }
+
 // choose returns the demand that a pool should serve next, or nil.
 func (d *Dispatcher) choose(p *pool, ahead bool) *Demand {
-	credit := creditSeconds * float64(p.slots)
+	if p.slots == 0 {
+		return nil
+	}
 	var best *Demand
-	for _, t := range d.tenants {
-		if p.name != protocol.SharedPool && p.name != t.pool {
-			continue
-		}
-		if demand := t.choose(p, ahead); demand != nil && (best == nil || t.usage < best.job.tenant.usage) {
-			best = demand
+	if p.owner != nil {
+		best = p.owner.choose(p, ahead)
+	} else {
+		for _, t := range d.tenants {
+			if best == nil || t.usage < best.job.tenant.usage {
+				best = cmp.Or(t.choose(p, ahead), best)
+			}
 		}
 	}
 	if best == nil {
 		return nil
 	}
-	job, t := best.job, best.job.tenant
+	job, t, credit := best.job, best.job.tenant, creditSeconds*float64(p.slots)
 	catchUp(&job.usage, &t.clock, credit)
-	if p.name == protocol.SharedPool {
-		catchUp(&t.usage, &d.sharedClock, credit)
+	if p.owner == nil {
+		catchUp(&t.usage, &d.sharedClock, credit/t.weight)
 	}
 	return best
 }
 
 func (t *tenant) choose(p *pool, ahead bool) *Demand {
+	if t.atQuota() {
+		return nil
+	}
 	var best *Demand
 	for _, job := range t.jobs {
-		if best != nil && job.usage >= best.job.usage {
+		if job.held || best != nil && job.usage >= best.job.usage {
 			continue
 		}
 		if demand := job.nextDemand(ahead); demand != nil && p.hasRoom(job.queue, ahead) {
@@ -74,7 +99,7 @@ func catchUp(usage, clock *float64, credit float64) {
 // difference when it lands.
 func (d *Dispatcher) charge(f *flight, seconds float64) {
 	f.job.usage += seconds
-	if f.pool.name == protocol.SharedPool {
-		f.job.tenant.usage += seconds
+	if t := f.job.tenant; f.pool.owner == nil {
+		t.usage += seconds / t.weight
 	}
 }

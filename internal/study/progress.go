@@ -26,9 +26,7 @@ func (r *Run) Progress() protocol.Progress {
 		p.Estimate, p.Rounds = stored.Estimate, stored.Rounds
 	}
 	p.Warnings = r.warnings(p.Replications)
-	if r.job.Slots() == 0 {
-		p.Waiting = fmt.Sprintf("no worker offers the simulator %q", r.study.Spec.Simulator)
-	}
+	p.Waiting = r.job.Waiting()
 	return p
 }
 

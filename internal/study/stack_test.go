@@ -98,7 +98,7 @@ func (s *stack) work(conn *nats.Conn, slots int, hook hooked) (stop func()) {
 	go func() {
 		defer close(done)
 		config := worker.Config{Slots: slots, Offers: []worker.Offer{{Name: "line", Simulator: hook}}, Log: quiet}
-		if err := worker.Serve(ctx, conn, protocol.SharedPool, config); err != nil {
+		if err := worker.Serve(ctx, conn, s.store.Pool(uuid.Nil), config); err != nil {
 			s.Error(err)
 		}
 	}()
@@ -124,14 +124,13 @@ func (s *stack) drive(id uuid.UUID) *driver {
 	s.ok(err)
 	b := &broker.Broker{Conn: s.connect()}
 	dispatcher := dispatch.New(b, s.store, lease, quiet)
-	if claimed.Progress.Replications.Simulated > 0 {
-		dispatcher.AwaitRollCall()
-	}
 	d := &driver{stack: s, id: id, done: make(chan struct{})}
 	d.Run, err = study.Open(study.Services{Store: s.store, Lease: lease, Dispatcher: dispatcher, Log: quiet}, claimed)
 	s.ok(err)
-	stopDispatcher, err := dispatcher.Start(context.Background())
-	s.ok(err)
+	if claimed.Progress.Replications.Simulated > 0 {
+		dispatcher.AwaitRollCall(nil)
+	}
+	stopDispatcher := dispatcher.Start(context.Background())
 	ctx, cancel := context.WithCancel(context.Background())
 	go func() {
 		defer close(d.done)

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/google/uuid"
+
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/sim"
 	"github.com/zeroin/zeroin/pkg/store"
@@ -77,7 +79,7 @@ func TestNewCoordinatorAdoptsWhatStillRuns(t *testing.T) {
 	await(t, stalled)
 	first.crash()
 
-	beats, err := s.connect().SubscribeSync(protocol.SharedPool.Heartbeats())
+	beats, err := s.connect().SubscribeSync(s.store.Pool(uuid.Nil).Heartbeats())
 	s.ok(err)
 	second := s.drive(id)
 	// The replication outlasts the roll call, while a slot beside it is free.

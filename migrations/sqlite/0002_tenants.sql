@@ -16,5 +16,11 @@ CREATE TABLE tokens (
     created_at integer NOT NULL
 );
 
--- What the leading coordinator wants the others to know, as JSON.
-ALTER TABLE leases ADD COLUMN bulletin text NOT NULL DEFAULT '{}';
+-- One row. The secret keys the names of pools, and the bulletin is the latest
+-- word of the coordinator that held that lease.
+CREATE TABLE installation (
+    secret   text    NOT NULL,
+    bulletin text    NOT NULL,
+    lease    integer NOT NULL
+);
+INSERT INTO installation VALUES (hex(randomblob(16)), '{}', 0);

@@ -70,7 +70,8 @@ type Connection struct {
 	// Version is the coordinator's protocol version.
 	Version int  `json:"version"`
 	Pool    Pool `json:"pool"`
-	// NATS lists the URLs of the NATS servers.
+	// NATS lists the URLs of the NATS servers. One without a host stands for
+	// the host that gave this answer.
 	NATS []string `json:"nats"`
 	// SendToken says that NATS admits the worker by its token.
 	SendToken bool `json:"send_token"`

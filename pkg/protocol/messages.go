@@ -80,6 +80,8 @@ type Heartbeat struct {
 // Notice is the coordinator's word to one worker or to a whole pool.
 type Notice struct {
 	Version int `json:"v"`
+	// Epoch rises with each leader. A worker ignores one that has been replaced.
+	Epoch int64 `json:"epoch"`
 	// Ready answers a heartbeat: the worker is known and its queues exist.
 	Ready bool `json:"ready,omitempty"`
 	// Confirmed lists the tickets of results that need not be kept.

@@ -5,12 +5,9 @@ import (
 	"encoding/hex"
 )
 
-// Pool is the ID of the tenant that some workers serve, or SharedPool. Its
-// methods name the pool's NATS subjects, none of which holds a user's text.
+// Pool is the name of the workers that serve one tenant, or of those that serve
+// all. Its methods name the pool's NATS subjects, none of which holds a user's text.
 type Pool string
-
-// SharedPool is the pool whose workers serve every tenant.
-const SharedPool Pool = "shared"
 
 // Queue returns the name of the consumer that holds a simulator's batches.
 func Queue(simulator string) string {

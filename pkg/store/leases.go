@@ -8,8 +8,6 @@ import (
 	"time"
 
 	"github.com/google/uuid"
-
-	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
 // Lease is the right to drive studies. It lasts until it is released, or until
@@ -59,45 +57,6 @@ func (s *Store) RenewLease(ctx context.Context, lease Lease, ttl time.Duration) 
 func (s *Store) ReleaseLease(ctx context.Context, lease Lease) error {
 	_, err := s.db.ExecContext(ctx, "DELETE FROM leases WHERE epoch = $1", lease.Epoch)
 	return err
-}
-
-// Bulletin is what the holder of a lease tells other processes.
-type Bulletin struct {
-	// Connection lacks the pool, and is nil until NATS is ready.
-	Connection *protocol.Connection `json:"connection,omitempty"`
-	Workers    []protocol.Worker    `json:"workers,omitempty"`
-}
-
-// PostBulletin replaces a lease's bulletin, or returns ErrFenced.
-func (s *Store) PostBulletin(ctx context.Context, lease Lease, bulletin Bulletin) error {
-	return change(ctx, s.db, ErrFenced, "UPDATE leases SET bulletin = $2 WHERE epoch = $1", lease.Epoch, asJSON{bulletin})
-}
-
-// ReadBulletin returns the bulletin of the named lease, or an empty one if
-// nobody holds it.
-func (s *Store) ReadBulletin(ctx context.Context, name string) (bulletin Bulletin, err error) {
-	err = eachRow(ctx, s.db, func(rows *sql.Rows) error { return rows.Scan(asJSON{&bulletin}) },
-		"SELECT bulletin FROM leases WHERE name = $1 AND expires_at >= "+s.now, name)
-	return bulletin, err
-}
-
-// Assignment is an active, submitted study and who drives it.
-type Assignment struct {
-	Study, Tenant uuid.UUID
-	State         protocol.State
-	// Epoch is that of the lease that has claimed it, or 0.
-	Epoch int64
-}
-
-// Assignments returns the studies that a coordinator should be driving, oldest first.
-func (s *Store) Assignments(ctx context.Context) (all []Assignment, err error) {
-	err = eachRow(ctx, s.db, func(rows *sql.Rows) error {
-		var a Assignment
-		err := rows.Scan(&a.Study, &a.Tenant, &a.State, &a.Epoch)
-		all = append(all, a)
-		return err
-	}, "SELECT id, tenant_id, state, coalesce(lease, 0) FROM studies WHERE state IN ('queued', 'running') AND source = '' ORDER BY id")
-	return all, err
 }
 
 // Claim makes a queued or running study the lease's to drive, and returns it.

@@ -31,10 +31,10 @@ func openPostgres(ctx context.Context, url string) (*Store, error) {
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = 5 * time.Second
 	}
-	s := &Store{stdlib.OpenDB(*config), postgres}
+	s := &Store{db: stdlib.OpenDB(*config), dialect: postgres}
 	s.db.SetMaxOpenConns(postgresConnections)
 	s.db.SetMaxIdleConns(postgresConnections)
-	if err := migratePostgres(ctx, s.db); err != nil {
+	if err := s.migratePostgres(ctx); err != nil {
 		_ = s.Close()
 		return nil, fmt.Errorf("cannot open the Postgres database %q on %s: %w", config.Database, config.Host, err)
 	}
@@ -43,8 +43,8 @@ func openPostgres(ctx context.Context, url string) (*Store, error) {
 
 // migratePostgres holds its lock in a transaction beside the migration, because
 // a session's lock would not survive PgBouncer.
-func migratePostgres(ctx context.Context, db *sql.DB) error {
-	tx, err := db.BeginTx(ctx, nil)
+func (s *Store) migratePostgres(ctx context.Context) error {
+	tx, err := s.db.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}
@@ -52,7 +52,7 @@ func migratePostgres(ctx context.Context, db *sql.DB) error {
 	if _, err := tx.ExecContext(ctx, "SELECT pg_advisory_xact_lock(hashtext('zeroin schema ' || current_schema()))"); err != nil {
 		return err
 	}
-	return migrate(ctx, db, goose.DialectPostgres, "postgres")
+	return s.migrate(ctx, goose.DialectPostgres, "postgres")
 }
 
 // saveResultsInOneStatement fences, inserts and counts in a single round trip,

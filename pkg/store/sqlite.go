@@ -36,16 +36,17 @@ func openSQLite(ctx context.Context, file string) (*Store, error) {
 	}
 	// SQLite has one writer, and its wait for another connection is a sleep.
 	db.SetMaxOpenConns(1)
-	if err := migrateSQLite(ctx, db, path); err != nil {
+	s := &Store{db: db, dialect: sqlite}
+	if err := s.migrateSQLite(ctx, path); err != nil {
 		_ = db.Close()
 		return nil, fmt.Errorf("cannot open the database %s: %w", file, err)
 	}
-	return &Store{db, sqlite}, nil
+	return s, nil
 }
 
 // migrateSQLite locks the folder, since closing a second handle on the file
 // would drop SQLite's own locks.
-func migrateSQLite(ctx context.Context, db *sql.DB, path string) error {
+func (s *Store) migrateSQLite(ctx context.Context, path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
@@ -56,7 +57,7 @@ func migrateSQLite(ctx context.Context, db *sql.DB, path string) error {
 	defer folder.Close()
 	// Where folders cannot be locked, two first runs may collide, and one fails cleanly.
 	_ = syscall.Flock(int(folder.Fd()), syscall.LOCK_EX)
-	return migrate(ctx, db, goose.DialectSQLite3, "sqlite")
+	return s.migrate(ctx, goose.DialectSQLite3, "sqlite")
 }
 
 func saveResultsRowByRow(ctx context.Context, s *Store, lease Lease, results []Result) error {

@@ -41,6 +41,7 @@ func refuse(kind error, format string, args ...any) error {
 type Store struct {
 	db *sql.DB
 	dialect
+	secret string
 }
 
 // dialect is all that differs between the two databases.
@@ -78,12 +79,12 @@ func (s *Store) Ping(ctx context.Context) error { return s.db.PingContext(ctx) }
 func (s *Store) Close() error { return s.db.Close() }
 
 // migrate must run under a lock that keeps other processes from migrating.
-func migrate(ctx context.Context, db *sql.DB, kind goose.Dialect, folder string) error {
+func (s *Store) migrate(ctx context.Context, kind goose.Dialect, folder string) error {
 	files, err := fs.Sub(migrations.Files, folder)
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(kind, db, files, goose.WithTableName("zeroin_schema"))
+	provider, err := goose.NewProvider(kind, s.db, files, goose.WithTableName("zeroin_schema"))
 	if err != nil {
 		return err
 	}
@@ -95,9 +96,11 @@ func migrate(ctx context.Context, db *sql.DB, kind goose.Dialect, folder string)
 		return fmt.Errorf("its schema has version %d, and this zeroin knows only up to %d; upgrade zeroin", stored, known)
 	}
 	if stored < known {
-		_, err = provider.Up(ctx)
+		if _, err := provider.Up(ctx); err != nil {
+			return err
+		}
 	}
-	return err
+	return s.db.QueryRowContext(ctx, "SELECT secret FROM installation").Scan(&s.secret)
 }
 
 // querier is a database or a transaction.

@@ -9,7 +9,7 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-// Tenant is a tenant with its ID, which also names its pool.
+// Tenant is a tenant with its ID.
 type Tenant struct {
 	ID uuid.UUID
 	protocol.Tenant

@@ -33,7 +33,7 @@ func TestTokensAreHashedAndRevocable(t *testing.T) {
 		f.ok(err)
 		shared, err := f.Authenticate(ctx, made.Token)
 		f.ok(err)
-		f.equal(shared.Pool(), protocol.SharedPool)
+		f.equal(shared.Pool(), f.open().Pool(uuid.Nil))
 		f.ok(f.RevokeToken(ctx, made.ID))
 		_, err = f.Authenticate(ctx, made.Token)
 		f.is(err, ErrNotFound)

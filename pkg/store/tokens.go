@@ -16,15 +16,11 @@ type Token struct {
 	protocol.Token
 	// TenantID is uuid.Nil where there is no tenant.
 	TenantID uuid.UUID
+	pool     protocol.Pool
 }
 
 // Pool returns the pool that a worker token admits to.
-func (t *Token) Pool() protocol.Pool {
-	if t.TenantID == uuid.Nil {
-		return protocol.SharedPool
-	}
-	return protocol.Pool(t.TenantID.String())
-}
+func (t *Token) Pool() protocol.Pool { return t.pool }
 
 // newSecret has 130 random bits, so a fast hash is enough.
 func newSecret() string { return "zi_" + rand.Text() }
@@ -68,7 +64,7 @@ func (s *Store) EnsureAdmin(ctx context.Context, secret string) (made string, er
 				return err
 			}
 		}
-		if admins, err := tokens(ctx, tx, "WHERE k.role = 'admin'"); err != nil || len(admins) > 0 {
+		if admins, err := s.tokens(ctx, tx, "WHERE k.role = 'admin'"); err != nil || len(admins) > 0 {
 			return err
 		}
 		if secret == "" {
@@ -82,7 +78,7 @@ func (s *Store) EnsureAdmin(ctx context.Context, secret string) (made string, er
 
 // Authenticate returns the token with the given secret, or ErrNotFound.
 func (s *Store) Authenticate(ctx context.Context, secret string) (*Token, error) {
-	found, err := tokens(ctx, s.db, "WHERE k.hash = $1", hashOf(secret))
+	found, err := s.tokens(ctx, s.db, "WHERE k.hash = $1", hashOf(secret))
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +89,7 @@ func (s *Store) Authenticate(ctx context.Context, secret string) (*Token, error)
 }
 
 // Tokens returns every token, oldest first and without its secret.
-func (s *Store) Tokens(ctx context.Context) ([]Token, error) { return tokens(ctx, s.db, "") }
+func (s *Store) Tokens(ctx context.Context) ([]Token, error) { return s.tokens(ctx, s.db, "") }
 
 // RevokeToken removes a user's or a worker's token.
 func (s *Store) RevokeToken(ctx context.Context, id uuid.UUID) error {
@@ -102,12 +98,12 @@ func (s *Store) RevokeToken(ctx context.Context, id uuid.UUID) error {
 	return change(ctx, s.db, missing, "DELETE FROM tokens WHERE id = $1 AND role <> 'admin'", id)
 }
 
-func tokens(ctx context.Context, q querier, where string, args ...any) (found []Token, err error) {
+func (s *Store) tokens(ctx context.Context, q querier, where string, args ...any) (found []Token, err error) {
 	err = eachRow(ctx, q, func(rows *sql.Rows) error {
 		var t Token
 		var owner uuid.NullUUID
 		err := rows.Scan(&t.ID, &t.Role, &owner, &t.Tenant, milliseconds{&t.CreatedAt})
-		t.TenantID = owner.UUID
+		t.TenantID, t.pool = owner.UUID, s.Pool(owner.UUID)
 		found = append(found, t)
 		return err
 	}, `

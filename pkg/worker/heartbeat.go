@@ -42,6 +42,9 @@ func (w *worker) beat(fresh bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	now := time.Now()
+	if w.IdleExit > 0 && len(w.held) == 0 && now.Sub(w.lastBusy) >= w.IdleExit {
+		w.stop(errIdle)
+	}
 	w.sendHeartbeat()
 	for _, answer := range w.unconfirmed {
 		if fresh || now.Sub(answer.sent) >= resendAfter {

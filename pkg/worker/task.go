@@ -102,6 +102,7 @@ func (w *worker) finish(ticket string, result []byte, startUp time.Duration) {
 		t.queue.startUp = max(t.queue.startUp, startUp)
 	}
 	delete(w.held, ticket)
+	w.lastBusy = time.Now()
 	if _, cancelled := w.cancelled[ticket]; !cancelled && result != nil {
 		w.unconfirmed[ticket] = &answer{data: result}
 		w.sendAnswer(w.unconfirmed[ticket])

@@ -25,6 +25,8 @@ type Config struct {
 	// Slots is how many batches run at once. The default is the number of CPUs.
 	Slots  int
 	Offers []Offer
+	// IdleExit ends the worker once it has had no batch for this long. The default is never.
+	IdleExit time.Duration
 	// Log defaults to slog.Default.
 	Log *slog.Logger
 }
@@ -44,6 +46,8 @@ type Offer struct {
 // farewell is how long a stopping worker waits for its last results to be confirmed.
 const farewell = 5 * time.Second
 
+var errIdle = errors.New("it has been idle for as long as it may")
+
 type worker struct {
 	Config
 	id, host string
@@ -60,20 +64,26 @@ type worker struct {
 	queues         []*queue
 	ready, leaving bool
 	queueMissing   bool
-	held           map[string]*task
-	unconfirmed    map[string]*answer
+	// lastBusy is when a slot was last in use.
+	lastBusy time.Time
+	// epoch is that of the latest leader, and epochHeard when it last spoke.
+	epoch       int64
+	epochHeard  time.Time
+	held        map[string]*task
+	unconfirmed map[string]*answer
 	// cancelled remembers tickets whose batch may still be on its way here.
 	cancelled map[string]time.Time
 }
 
 // Serve works for a pool over an open connection until ctx ends. It then hands
-// back its batches, with what it has finished of them, and returns nil.
+// back its batches, with what it has finished of them, and returns nil. Most
+// programs want Run, which makes the connection.
 func Serve(ctx context.Context, conn *nats.Conn, pool protocol.Pool, config Config) error {
 	if err := config.complete(); err != nil {
 		return err
 	}
 	w := &worker{
-		Config: config, id: rand.Text(), conn: conn, pool: pool,
+		Config: config, id: rand.Text(), conn: conn, pool: pool, lastBusy: time.Now(),
 		suspects: make(chan struct{}, 1), drained: make(chan struct{}, 1),
 		held: map[string]*task{}, unconfirmed: map[string]*answer{}, cancelled: map[string]time.Time{},
 	}
@@ -92,9 +102,11 @@ func Serve(ctx context.Context, conn *nats.Conn, pool protocol.Pool, config Conf
 	if err := w.openQueues(working); err != nil {
 		return err
 	}
+	w.Log.Info("worker started", "worker", w.id[:8], "slots", w.Slots)
 	w.beatUntil(working.Done())
 	w.leave()
-	if ctx.Err() != nil {
+	w.Log.Info("worker stopped", "reason", context.Cause(working))
+	if ctx.Err() != nil || errors.Is(context.Cause(working), errIdle) {
 		return nil
 	}
 	return context.Cause(working)
@@ -170,12 +182,17 @@ func (w *worker) onNotice(msg *nats.Msg) {
 	if json.Unmarshal(msg.Data, &notice) != nil {
 		return
 	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	// A lower epoch is believed after a silence, as when a database has been restored.
+	if notice.Epoch < w.epoch && time.Since(w.epochHeard) < cancelMemory {
+		return
+	}
+	w.epoch, w.epochHeard = notice.Epoch, time.Now()
 	if notice.Refusal != "" {
 		w.stop(errors.New("the coordinator refuses this worker: " + notice.Refusal))
 		return
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
 	for _, ticket := range notice.Confirmed {
 		delete(w.unconfirmed, ticket)
 	}

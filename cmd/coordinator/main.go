@@ -1,0 +1,13 @@
+// Command coordinator runs studies for a lab, on Postgres and NATS.
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/zeroin/zeroin/internal/cli"
+)
+
+func main() {
+	os.Exit(cli.Coordinator(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+}

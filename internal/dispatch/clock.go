@@ -1,0 +1,90 @@
+package dispatch
+
+import (
+	"context"
+	"time"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+const (
+	// silenceTicks is how long a worker may be silent before it counts as dead.
+	silenceTicks = 8
+	// leastRollCall gives a worker that is on no roster yet time to reconnect and report.
+	leastRollCall = 2
+)
+
+// rollCall holds back the jobs of an earlier coordinator until its workers have
+// said what they still run, or have been silent long enough to count as dead.
+type rollCall struct {
+	jobs   []*Job
+	absent map[string]bool
+}
+
+// AwaitRollCall holds back the jobs opened so far. Call it before Start.
+func (d *Dispatcher) AwaitRollCall(roster []protocol.Worker) {
+	d.mu.Lock()
+	defer d.unlock()
+	d.rollCall = &rollCall{absent: map[string]bool{}}
+	for _, job := range d.jobs {
+		job.held, d.rollCall.jobs = true, append(d.rollCall.jobs, job)
+	}
+	for _, worker := range roster {
+		d.rollCall.absent[worker.ID] = true
+	}
+}
+
+func (c *rollCall) answer(worker string) {
+	if c != nil {
+		delete(c.absent, worker)
+	}
+}
+
+func (d *Dispatcher) endRollCallIfDue() {
+	if c := d.rollCall; c != nil && (d.now >= silenceTicks || d.now >= leastRollCall && len(c.absent) == 0) {
+		for _, job := range c.jobs {
+			job.held = false
+		}
+		d.rollCall = nil
+	}
+}
+
+func (d *Dispatcher) tickLoop(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(protocol.HeartbeatInterval):
+		}
+		if d.broker.Conn.IsConnected() && d.broker.Conn.FlushTimeout(protocol.HeartbeatInterval) == nil {
+			d.tick()
+		}
+	}
+}
+
+// tick buries silent workers, and takes back the flights that nobody lists.
+func (d *Dispatcher) tick() {
+	d.mu.Lock()
+	defer d.unlock()
+	d.now++
+	d.endRollCallIfDue()
+	allHeard := map[*pool]int64{}
+	for _, p := range d.pools {
+		allHeard[p] = d.now
+		for id, m := range p.members {
+			if d.now-m.heard <= silenceTicks {
+				allHeard[p] = min(allHeard[p], m.heard)
+				continue
+			}
+			d.log.Warn("worker fell silent; its batches go to others", "worker", m.ID, "host", m.Host)
+			m.dead, p.lastDeath = true, d.now
+			delete(p.members, id)
+			p.regroup()
+		}
+	}
+	for _, f := range d.flights {
+		if !f.landing && f.lostAfter < allHeard[f.pool] {
+			d.lose(f)
+		}
+	}
+}
