@@ -406,5 +406,5 @@ components:
       properties:
         version: {type: integer}
         pool: {type: string}
-        nats: {type: array, items: {type: string}}
+        nats: {type: array, items: {type: string}, description: A URL without a host stands for the host that gave this answer.}
         send_token: {type: boolean}

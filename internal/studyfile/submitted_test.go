@@ -55,7 +55,7 @@ func TestSubmittedStudyHasItsMistakesListed(t *testing.T) {
 		"simulator: {python: m.py:f}":      {"study: the study needs a name"},
 		"simulator: {name: ' b'}":          {"study:3: the simulator: a name must not start"},
 		"name: a\nsimulator: b":            {"study:4: simulator must be a map"},
-		"name: a\nsimulator: {nmae: b}":    {`study:4: simulator: unknown key "nmae"`},
+		"name: a\nsimulator: {title: b}":   {`study:4: simulator: unknown key "title"`},
 		"name: a\nbudget: 0\nretries: 1.5": {"study:4: budget must be", "study:5: retries must be"},
 	} {
 		_, err := ReadSubmitted([]byte(question + tail))
