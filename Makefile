@@ -6,7 +6,7 @@ PYTHON_FILES = $(sort $(shell find . -name '*.py' -not -path '*/.*/*' -not -path
 PYTHON_TESTS = $(foreach file,$(PYTHON_FILES),$(if $(call is_test,$(file)),$(file)))
 is_test = $(findstring /testdata/,$1)$(filter test_%.py %_test.py,$(notdir $1))
 
-.PHONY: build test test-race test-all stats bench lint lint-go lint-python clean
+.PHONY: build test test-race test-all compose-test stats bench lint lint-go lint-python clean
 
 build:
 	go build -o bin/ ./cmd/...
@@ -23,6 +23,11 @@ test-race:
 test-all:
 	@scripts/need postgres python3 cc numpy
 	PATH="$$(scripts/need --path numpy)" go test -race -vet=off -tags full ./...
+
+# Needs Docker. STANDINS=1 builds the base images from this host, as a failed pull does.
+compose-test:
+	@scripts/need python3
+	scripts/compose-test
 
 # Statistical tests that are too long for every change.
 stats:
