@@ -49,9 +49,7 @@ func TestHarmlessFaultsChangeNoDigit(t *testing.T) {
 
 func TestResumeGoesOnFromAFailureOnceItIsMended(t *testing.T) {
 	w := withModel(newFolder(t), pythonStudy)
-	broken := *w.folder
-	broken.env = append(broken.env, "FAULT=raise")
-	broken.zeroin(1, "run", "study.yaml")
+	w.with("FAULT=raise").zeroin(1, "run", "study.yaml")
 	got := w.answer("resume", "last")
 	w.sameDigits(got, undisturbed(t, pythonStudy).study())
 	if got.Error != "" || got.Failure != nil || len(got.Warnings) > 0 {

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,12 +23,23 @@ import (
 // patience only turns a hang into a failure. No test passes by waiting for it.
 const patience = 3 * time.Minute
 
+var programs = map[string]func(context.Context, []string, io.Writer, io.Writer) int{
+	"zeroin": cli.Main, "coordinator": cli.Coordinator, "worker": cli.Worker,
+}
+
+// helpers are further programs that tests need. They return only if they fail.
+var helpers = map[string]func(args []string) error{"nats": serveNATS}
+
 // TestMain lets the test binary stand in for the programs, so that they run
 // under the race detector whenever the tests do. ZEROIN_TEST_BIN names a folder
 // of built programs to test instead.
 func TestMain(m *testing.M) {
-	if os.Args[0] == "zeroin" {
-		os.Exit(cli.Main(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	if program := programs[os.Args[0]]; program != nil {
+		os.Exit(program(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	}
+	if helper := helpers[os.Args[0]]; helper != nil {
+		fmt.Fprintln(os.Stderr, helper(os.Args[1:]))
+		os.Exit(1)
 	}
 	os.Exit(testdb.Main(m))
 }
@@ -116,8 +129,11 @@ func (f *folder) start(program string, args ...string) *process {
 	f.Helper()
 	self, err := os.Executable()
 	f.ok(err)
-	if built := os.Getenv("ZEROIN_TEST_BIN"); built != "" {
+	if built := os.Getenv("ZEROIN_TEST_BIN"); built != "" && programs[program] != nil {
 		self = filepath.Join(built, program)
+	}
+	if filepath.IsAbs(program) {
+		self = program
 	}
 	p := &process{folder: f, cmd: exec.Command(self, args...), exited: make(chan struct{})}
 	p.cmd.Args[0], p.cmd.Dir, p.cmd.Env = program, f.dir, f.env
@@ -159,6 +175,23 @@ func (p *process) says(wanted ...string) *process {
 		}
 	}
 	return p
+}
+
+// logs waits until the process has logged text.
+func (p *process) logs(text string) *process {
+	p.Helper()
+	p.stderr.await(p, text, func(log string) bool { return strings.Contains(log, text) })
+	return p
+}
+
+func (p *process) signal(signal os.Signal) *process {
+	p.ok(p.cmd.Process.Signal(signal))
+	return p
+}
+
+// with returns the same folder with further variables in its environment.
+func (f *folder) with(variables ...string) *folder {
+	return &folder{f.TB, f.dir, slices.Concat(f.env, variables)}
 }
 
 func (p *process) decode(into any) {

@@ -65,8 +65,7 @@ func TestInterruptKeepsFinishedWorkAndSaysHowToGoOn(t *testing.T) {
 	w.env = append(w.env, "PAUSE=0.002")
 	run := w.start("zeroin", "run", "study.yaml", "--slots", "2", "--db", "my studies.db")
 	w.awaitReplications(500)
-	w.ok(run.cmd.Process.Signal(os.Interrupt))
-	run.exits(130).says("is paused", "zeroin resume pair --db 'my studies.db'")
+	run.signal(os.Interrupt).exits(130).says("is paused", "zeroin resume pair --db 'my studies.db'")
 	w.sameDigits(w.answer("resume", "pair", "--db", "my studies.db"), undisturbed(t, pythonStudy).study())
 	if n := repeats(w.replications()); n > 4 {
 		t.Errorf("%d replications were repeated", n)
@@ -94,16 +93,14 @@ func TestTwoRunsShareADatabaseButNeverAStudy(t *testing.T) {
 	t.Parallel()
 	onBothDatabases(t, func(w *witness) {
 		w.write("other.yaml", strings.Replace(pythonStudy, "pair", "other", 1))
-		quick := *w.folder
-		w.env = append(w.env[:len(w.env):len(w.env)], "PAUSE=600")
-		first := w.start("zeroin", "run", "study.yaml")
+		first := w.with("PAUSE=600").start("zeroin", "run", "study.yaml")
 		w.awaitReplications(1)
 
-		second, other := quick.start("zeroin", "run", "study.yaml"), quick.start("zeroin", "run", "other.yaml", "--json")
+		second, other := w.start("zeroin", "run", "study.yaml"), w.start("zeroin", "run", "other.yaml", "--json")
 		second.exits(1).says("is being run by process")
 		w.zeroin(1, "delete", "pair").says("stop that first")
 		first.kill()
-		w.sameDigits(quick.answer("run", "study.yaml"), other.exits(0).study())
+		w.sameDigits(w.answer("run", "study.yaml"), other.exits(0).study())
 		var studies []protocol.Study
 		if w.zeroin(0, "list", "--json").decode(&studies); len(studies) != 2 {
 			w.Errorf("there are %d studies", len(studies))

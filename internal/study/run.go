@@ -91,7 +91,12 @@ func (r *Run) Drive(ctx context.Context) error {
 	default:
 		state, progress.Error = protocol.Failed, "the solver failed: "+err.Error()
 	}
-	return r.untilStored(ctx, "store the outcome", func(ctx context.Context) error { return r.save(ctx, state, progress) })
+	return r.untilStored(ctx, "store the outcome", func(context.Context) error {
+		// The commit ends the claim, so whoever watches the claim may cancel ctx before it returns.
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*storeTimeout)
+		defer cancel()
+		return r.save(ctx, state, progress)
+	})
 }
 
 func (r *Run) solve(ctx context.Context) (result algo.Result, err error) {
