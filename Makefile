@@ -13,16 +13,16 @@ build:
 
 test:
 	@scripts/need postgres python3
-	go test ./...
+	go test -parallel 4 -timeout 20m $(TESTFLAGS) ./...
 
 test-race:
-	@scripts/need postgres python3 cc
-	go test -race ./...
+	@scripts/need cc
+	$(MAKE) test TESTFLAGS=-race
 
 # The build tag "full" adds the tests that are slow or need more than Python.
 test-all:
-	@scripts/need postgres python3 cc numpy
-	PATH="$$(scripts/need --path numpy)" go test -race -vet=off -tags full ./...
+	@scripts/need postgres python3 cc numpy nats-server
+	PATH="$$(scripts/need --path numpy):/usr/sbin" $(MAKE) test TESTFLAGS='-race -vet=off -tags full'
 
 # Needs Docker. STANDINS=1 builds the base images from this host, as a failed pull does.
 compose-test:

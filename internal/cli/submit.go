@@ -26,7 +26,9 @@ offers a simulator of that name. To solve a study here, use ` + "`zeroin run`.",
 	addJSONFlag(cmd, &asJSON)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return where.withServer(cmd, func(server *remote) error {
-			file, err := studyfile.Load(args[0], overrides())
+			flags := overrides()
+			flags.ForServer = true
+			file, err := studyfile.Load(args[0], flags)
 			if err != nil {
 				return badInput(err)
 			}

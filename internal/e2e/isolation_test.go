@@ -150,7 +150,8 @@ func TestPrivateWorkerServesOnlyItsTenant(t *testing.T) {
 	a, b := l.addTenant("a"), l.addTenant("b")
 	theirs := b.answer("submit", "study.yaml")
 	l.startWorker(l.workerToken("a"), 2, "study.yaml")
-	a.answer("submit", "study.yaml")
+	l.write("named.yaml", strings.Replace(squareStudy, "builtin: square", "name: two", 1))
+	a.answer("submit", "named.yaml")
 	a.answer("wait", "two")
 	a.zeroin(2, "show", theirs.ID.String())
 	if got := l.awaitStudy(theirs.ID.String(), "a reason to wait", waitsFor("no worker")); got.Replications.Simulated > 0 {

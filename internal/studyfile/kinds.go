@@ -30,7 +30,7 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 	return kinds, settings
 }
 
-func (d *decoder) simulator(f field, s *Simulator) {
+func (d *decoder) simulator(f field, s *Simulator, needsKind bool) {
 	if f.kind != mapNode {
 		d.expected(f, "a map such as {python: model.py:simulate}")
 		return
@@ -46,7 +46,7 @@ func (d *decoder) simulator(f field, s *Simulator) {
 		}
 	}
 	switch {
-	case len(given) == 0:
+	case len(given) == 0 && (needsKind || s.Name == ""):
 		d.reject(f, "simulator needs one of the keys %s", strings.Join(known, ", "))
 	case len(given) > 1:
 		d.reject(f, "simulator has the kinds %s; keep one", strings.Join(given, " and "))

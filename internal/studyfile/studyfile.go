@@ -26,6 +26,8 @@ type Overrides struct {
 	Seed, Budget *int64
 	// Solver drops the file's solver options if it names another solver.
 	Solver string
+	// ForServer lets the simulator block hold only a name, since workers have the rest.
+	ForServer bool
 }
 
 // Load reads and validates a study file. Its error lists every mistake, one to
@@ -51,7 +53,7 @@ func parse(path string, data []byte, o Overrides) (*File, error) {
 
 	file := &File{Path: path, Spec: defaultSpec(defaultName(absolute))}
 	file.Simulator.Dir = filepath.Dir(absolute)
-	d.study(root, file, d.simulator)
+	d.study(root, file, func(f field, s *Simulator) { d.simulator(f, s, !o.ForServer) })
 	d.override(&file.Spec, o)
 	d.locate(checkSpec(&file.Spec))
 	d.locate(d.checkSimulator(file.Simulator, &file.Spec))
