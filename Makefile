@@ -36,7 +36,7 @@ stats:
 # Each benchmark reports a ratio between measurements of the same run. BENCH picks some by name.
 BENCH ?= .
 bench: build
-	@scripts/need postgres python3
+	@scripts/need postgres python3 dask
 	ZEROIN_TEST_BIN="$(CURDIR)/bin" go test -p 1 -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 2h ./internal/e2e
 
 lint: lint-go lint-python

@@ -45,16 +45,15 @@ func Listen(address string, serverTLS *tls.Config, gate Gate) (*Broker, error) {
 	return b, nil
 }
 
-// urlsOf offers two guesses for a wildcard: the host at which a worker reached
-// the API, and this machine's name.
+// urlsOf offers workers two hosts: the one at which they reached the API, which
+// a certificate is sure to name, and the one listened on, for a standby's answer.
 func urlsOf(host string, bound *net.TCPAddr, secure bool) (urls []string) {
-	scheme, hosts := "nats://", []string{host}
+	scheme, hosts := "nats://", []string{"", host}
 	if secure {
 		scheme = "tls://"
 	}
 	if bound.IP.IsUnspecified() {
-		name, _ := os.Hostname()
-		hosts = []string{"", name}
+		hosts[1], _ = os.Hostname()
 	}
 	for _, host := range hosts {
 		urls = append(urls, scheme+net.JoinHostPort(host, strconv.Itoa(bound.Port)))

@@ -53,6 +53,9 @@ func (d *Dispatcher) hear(p *pool, beat *protocol.Heartbeat) protocol.Notice {
 	defer d.unlock()
 	m := p.members[beat.Worker]
 	if m == nil {
+		if beat.Leaving && holdsNothing(beat) {
+			return protocol.Notice{}
+		}
 		if len(p.members) >= mostMembers || len(p.queues) >= mostQueues {
 			return protocol.Notice{Refusal: fmt.Sprintf("a pool has at most %d workers and %d simulators", mostMembers, mostQueues)}
 		}
@@ -75,6 +78,10 @@ func (d *Dispatcher) hear(p *pool, beat *protocol.Heartbeat) protocol.Notice {
 	return protocol.Notice{Ready: !p.preparing, Cancelled: unwanted}
 }
 
+func holdsNothing(beat *protocol.Heartbeat) bool {
+	return len(beat.Running)+len(beat.Waiting)+len(beat.Unconfirmed) == 0
+}
+
 func (d *Dispatcher) admit(p *pool, beat *protocol.Heartbeat) *member {
 	m := &member{Worker: protocol.Worker{ID: beat.Worker[:8], Host: oneLine(beat.Host), JoinedAt: time.Now().UTC().Truncate(time.Second)}}
 	for _, simulator := range beat.Simulators {
@@ -92,7 +99,7 @@ func (d *Dispatcher) update(p *pool, m *member, beat *protocol.Heartbeat) {
 	if beat.Leaving {
 		slots = 0
 	}
-	gone := beat.Leaving && len(beat.Running)+len(beat.Waiting)+len(beat.Unconfirmed) == 0
+	gone := beat.Leaving && holdsNothing(beat)
 	if gone {
 		delete(p.members, beat.Worker)
 		d.log.Info("worker left", "worker", m.ID)

@@ -43,7 +43,7 @@ type plainClient struct {
 func (l *lab) plainClient(token protocol.Token) *plainClient {
 	var place protocol.Connection
 	l.awaitPlace(token, &place)
-	c := &plainClient{lab: l, pool: place.Pool, address: place.NATS[0], refusals: make(chan error, 100)}
+	c := &plainClient{lab: l, pool: place.Pool, address: place.NATS[len(place.NATS)-1], refusals: make(chan error, 100)}
 	var err error
 	c.Conn, err = nats.Connect(c.address, nats.Token(token.Token), nats.CustomInboxPrefix(c.pool.Inbox("plainclient")),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {

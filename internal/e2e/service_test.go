@@ -1,13 +1,14 @@
 package e2e
 
 import (
+	"bufio"
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -34,14 +35,22 @@ func TestLabOnEmbeddedNATSGivesTheDigitsOfALocalRun(t *testing.T) {
 	l := matchesALocalRun(t, func(*lab) {})
 	l.zeroin(0, "workers").says("pair")
 	l.with(l.settings...).start("coordinator", "health").exits(0)
+	if metrics := l.metrics(); metrics["zeroin_slots"] != 5 || metrics["zeroin_leader"] != 1 {
+		t.Errorf("metrics are %v", metrics)
+	}
+	l.coordinator.signal(syscall.SIGTERM).exits(0).says("msg=stopped")
+}
+
+func (l *lab) metrics() map[string]float64 {
 	response, err := http.Get(l.url + "/metrics")
 	l.ok(err)
 	defer response.Body.Close()
-	metrics, err := io.ReadAll(response.Body)
-	if err != nil || !strings.Contains(string(metrics), "zeroin_slots 5\n") || !strings.Contains(string(metrics), "zeroin_leader 1\n") {
-		t.Errorf("metrics are %s (%v)", metrics, err)
+	metrics := map[string]float64{}
+	for lines := bufio.NewScanner(response.Body); lines.Scan(); {
+		name, value, _ := strings.Cut(lines.Text(), " ")
+		metrics[name], _ = strconv.ParseFloat(value, 64)
 	}
-	l.coordinator.signal(syscall.SIGTERM).exits(0).says("msg=stopped")
+	return metrics
 }
 
 func TestLabOnExternalNATSGivesTheDigitsOfALocalRun(t *testing.T) {

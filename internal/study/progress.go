@@ -119,13 +119,22 @@ func (r *Run) saveRegularly(ctx context.Context) error {
 	}
 }
 
+// save writes a long backlog of steps in parts, and the new state with the last.
 func (r *Run) save(ctx context.Context, state protocol.State, p protocol.Progress) error {
+	const mostSteps = 4096
 	steps := r.trace.unsavedSteps()
-	err := r.Store.SaveProgress(ctx, r.Lease, r.study.ID, store.Update{
-		Progress: p, Legs: r.trace.allLegs(), Steps: steps, State: state, Instalments: len(r.study.Budgets),
-	})
-	if err == nil {
-		r.trace.markSaved(len(steps))
+	for {
+		part := steps[:min(len(steps), mostSteps)]
+		steps = steps[len(part):]
+		update := store.Update{Progress: p, Legs: r.trace.allLegs(), Steps: part, State: state, Instalments: len(r.study.Budgets)}
+		if len(steps) > 0 {
+			update.State = protocol.Running
+		}
+		if err := r.Store.SaveProgress(ctx, r.Lease, r.study.ID, update); err != nil {
+			return err
+		}
+		if r.trace.markSaved(len(part)); len(steps) == 0 {
+			return nil
+		}
 	}
-	return err
 }

@@ -43,7 +43,10 @@ func (w *worker) beat(fresh bool) {
 	defer w.mu.Unlock()
 	now := time.Now()
 	if w.IdleExit > 0 && len(w.held) == 0 && now.Sub(w.lastBusy) >= w.IdleExit {
-		w.stop(errIdle)
+		if w.ready {
+			w.stop(errIdle)
+		}
+		w.stop(errNeverJoined)
 	}
 	w.sendHeartbeat()
 	for _, answer := range w.unconfirmed {

@@ -44,15 +44,14 @@ func Run(ctx context.Context, server Server, config Config) error {
 	defer conn.Close()
 
 	var follower sync.WaitGroup
-	defer follower.Wait()
-	serving, stop := context.WithCancel(ctx)
-	defer stop()
+	serving, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
 	// Following goes on while the worker says farewell.
 	following, stopFollowing := context.WithCancel(context.WithoutCancel(ctx))
 	var refusal error
 	follower.Go(func() {
 		refusal = follow(following, dir, conn, place, config.Log)
-		stop()
+		stop(refusal)
 	})
 	err = Serve(serving, conn, place.Pool, config)
 	stopFollowing()
@@ -60,7 +59,7 @@ func Run(ctx context.Context, server Server, config Config) error {
 	return errors.Join(err, refusal)
 }
 
-// awaitPlace returns nil and no error if the worker is stopped, or idles, first.
+// awaitPlace returns nil and no error if the worker is stopped first.
 func awaitPlace(ctx context.Context, dir *directory, config *Config) (*protocol.Connection, error) {
 	for began, tries := time.Now(), 0; config.IdleExit == 0 || time.Since(began) < config.IdleExit; tries++ {
 		place, err := dir.ask(ctx)
@@ -76,8 +75,7 @@ func awaitPlace(ctx context.Context, dir *directory, config *Config) (*protocol.
 		case <-time.After(askAgain):
 		}
 	}
-	config.Log.Info("worker stopped", "reason", errIdle)
-	return nil, nil
+	return nil, errNeverJoined
 }
 
 // follow keeps the connection pointed at the leader's NATS, which moves when a

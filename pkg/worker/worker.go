@@ -46,7 +46,10 @@ type Offer struct {
 // farewell is how long a stopping worker waits for its last results to be confirmed.
 const farewell = 5 * time.Second
 
-var errIdle = errors.New("it has been idle for as long as it may")
+var (
+	errIdle        = errors.New("it has been idle for as long as it may")
+	errNeverJoined = errors.New("the worker's idle time ran out before it reached a coordinator and its NATS; check --server, and the coordinator's --nats-listen")
+)
 
 type worker struct {
 	Config
