@@ -6,7 +6,7 @@ PYTHON_FILES = $(sort $(shell find . -name '*.py' -not -path '*/.*/*' -not -path
 PYTHON_TESTS = $(foreach file,$(PYTHON_FILES),$(if $(call is_test,$(file)),$(file)))
 is_test = $(findstring /testdata/,$1)$(filter test_%.py %_test.py,$(notdir $1))
 
-.PHONY: build test test-race test-all compose-test stats bench lint lint-go lint-python clean
+.PHONY: build test test-race test-all compose-test chaos fuzz stats bench lint lint-go lint-python clean
 
 build:
 	go build -o bin/ ./cmd/...
@@ -28,6 +28,22 @@ test-all:
 compose-test:
 	@scripts/need python3
 	scripts/compose-test
+
+# Seeded schedules of faults. They mostly sleep, so many run side by side.
+CHAOS_RUNS ?= 50
+CHAOS_SEED ?= 1
+CHAOS_PARALLEL ?= 10
+chaos:
+	@scripts/need postgres
+	CHAOS_RUNS=$(CHAOS_RUNS) CHAOS_SEED=$(CHAOS_SEED) go test -v -count 1 -run '^TestChaos$$' -parallel $(CHAOS_PARALLEL) -timeout 0 $(TESTFLAGS) ./internal/e2e
+
+# Go fuzzes one target at a time.
+FUZZTIME ?= 30s
+fuzz:
+	@grep -r --include '*_test.go' -o '^func Fuzz[A-Za-z]*' internal pkg | while IFS=': ' read -r file _ target; do \
+		echo $$target; \
+		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $(TESTFLAGS) ./$$(dirname $$file) || exit; \
+	done
 
 # Statistical tests that are too long for every change.
 stats:

@@ -18,8 +18,9 @@ import (
 	"syscall"
 )
 
-// keeperScript owns the server and its folder. It cleans up when its standard
-// input closes, which happens however the test binary ends, kill -9 included.
+// keeperScript owns the server and its folder, and takes orders for pg_ctl. It
+// cleans up when its standard input closes, which happens however the test
+// binary ends, kill -9 included.
 const keeperScript = `
 bin=$1 port=$2
 trap '' PIPE
@@ -32,13 +33,15 @@ cat >>data/postgresql.conf <<END &&
 listen_addresses = '127.0.0.1'
 port = $port
 unix_socket_directories = ''
-max_connections = 200
+max_connections = 400
 fsync = off
 full_page_writes = off
 END
 "$bin/pg_ctl" start -D data -w -l log </dev/null >/dev/null 2>&1 || { cat log >&2; exit 1; }
 echo "$dir"
-read -r _
+while read -r order; do
+	"$bin/pg_ctl" "$order" -D data -w -m immediate -l log </dev/null >/dev/null 2>&1 && echo done || tail -n 1 log
+done
 exit 0
 `
 
@@ -51,6 +54,7 @@ type server struct {
 	dir      string
 	keeper   *exec.Cmd
 	lifeline io.WriteCloser
+	replies  *bufio.Scanner
 }
 
 func startServer() (*server, error) {
@@ -92,13 +96,13 @@ func launch(bin string) (*server, error) {
 		url:      fmt.Sprintf("postgres://zeroin:%s@127.0.0.1:%d/postgres?sslmode=disable", password, port),
 		keeper:   keeper,
 		lifeline: lifeline,
+		replies:  bufio.NewScanner(stdout),
 	}
-	lines := bufio.NewScanner(stdout)
-	if _, err := fmt.Fprintln(lifeline, password); err != nil || !lines.Scan() {
+	if _, err := fmt.Fprintln(lifeline, password); err != nil || !s.replies.Scan() {
 		err = errors.Join(err, s.stop())
 		return nil, errors.Join(err, fmt.Errorf("the server's log:\n%s", &log))
 	}
-	s.dir = lines.Text()
+	s.dir = s.replies.Text()
 	return s, nil
 }
 
