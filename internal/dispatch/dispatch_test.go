@@ -16,11 +16,11 @@ import (
 
 // desk drives a dispatcher's books by hand, with no loops running.
 type desk struct {
-	*testing.T
+	testing.TB
 	*Dispatcher
 }
 
-func newDesk(t *testing.T) desk {
+func newDesk(t testing.TB) desk {
 	b, err := broker.StartPrivate()
 	if err != nil {
 		t.Fatal(err)

@@ -1,0 +1,51 @@
+package sim
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func FuzzParseLine(f *testing.F) {
+	for _, seed := range []string{"1 2", "1e999, -nan,", "[true, 0.5]", `{"b": NaN, "a": -Infinity, "c": "\""}`, "\uFEFF[null]", `["1", {}]`, ""} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, line string) {
+		names, out, again := []string{"a", "b"}, make([]float64, 2), make([]float64, 2)
+		markUnwritten(out)
+		if err := parseLine(line, names, out); err != nil {
+			if len(err.Error()) > 20*maxQuote {
+				t.Errorf("the message has %d bytes", len(err.Error()))
+			}
+			return
+		}
+		if checkOutputs(out, names) != nil {
+			return
+		}
+		if err := parseLine(fmt.Sprint(out[0], out[1]), names, again); err != nil || !slices.Equal(again, out) {
+			t.Errorf("%v came back as %v (%v)", out, again, err)
+		}
+	})
+}
+
+func FuzzLastLine(f *testing.F) {
+	f.Add([]byte("10%\r20%\r\n1 2\n \n"), uint8(3))
+	f.Add([]byte("\n\xc2\x85"), uint8(0))
+	f.Fuzz(func(t *testing.T, output []byte, size uint8) {
+		var last lastLine
+		for chunk := range slices.Chunk(output, 1+int(size)) {
+			_, _ = last.Write(chunk)
+		}
+		want := ""
+		for line := range bytes.FieldsFuncSeq(output, func(r rune) bool { return r == '\r' || r == '\n' }) {
+			if text := strings.TrimSpace(string(line)); text != "" {
+				want = text
+			}
+		}
+		if got, err := last.line(); len(output) <= maxLine && (got != want || (err != nil) != (want == "")) {
+			t.Errorf("got %q (%v), want %q", got, err, want)
+		}
+	})
+}
