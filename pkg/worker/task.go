@@ -3,6 +3,7 @@ package worker
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"time"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
@@ -75,7 +76,7 @@ func (w *worker) run(ctx context.Context, offer Offer, batch *protocol.Batch) pr
 		Done: sample.Range{Start: batch.Range.Start, End: batch.Range.Start}, Fingerprint: offer.Fingerprint,
 	}
 	var setup protocol.Setup
-	if err := json.Unmarshal(batch.Setup, &setup); err != nil || len(setup.Variables) != len(batch.X) {
+	if err := json.Unmarshal(batch.Setup, &setup); err != nil || !canRun(batch, &setup) {
 		result.Failure = &protocol.Failure{X: batch.X, Reason: "the worker cannot read the batch"}
 		return result
 	}
@@ -93,6 +94,15 @@ func (w *worker) run(ctx context.Context, offer Offer, batch *protocol.Batch) pr
 		result.Moments, result.Done.End = append(result.Moments, encoded...), tile.Range.End
 	}
 	return result
+}
+
+// canRun reports whether a batch agrees with its setup, and could have a result.
+func canRun(batch *protocol.Batch, setup *protocol.Setup) bool {
+	outputs := len(setup.Outputs)
+	outside := func(position int) bool { return position < 0 || position >= len(batch.X) }
+	return len(setup.Variables) == len(batch.X) && !slices.ContainsFunc(setup.Integers, outside) &&
+		outputs > 0 && 8*(outputs+outputs*(outputs+1)/2) <= protocol.MaxMomentBytes &&
+		0 <= batch.Range.Start && batch.Range.Start <= batch.Range.End && batch.Range.End <= sample.MaxSeed
 }
 
 func (w *worker) finish(ticket string, result []byte, startUp time.Duration) {
