@@ -66,7 +66,7 @@ func (d *Dispatcher) issue(p *pool, demand *Demand) outgoing {
 	d.launch(f)
 	d.charge(f, f.charged)
 	return outgoing{p.name.Batches(job.queue), protocol.Batch{
-		Version: protocol.Version, Ticket: f.ticket, Setup: job.setup,
+		Version: protocol.Version, Epoch: d.lease.Epoch, Ticket: f.ticket, Setup: job.setup,
 		X: demand.X, Stream: demand.Stream, Range: span, Suspect: next.deaths > 0,
 	}}
 }

@@ -25,6 +25,8 @@ const (
 // Batch asks a worker for a range of one stream's replications at one point.
 type Batch struct {
 	Version int `json:"v"`
+	// Epoch is its leader's. A worker drops the batches of one that has been replaced.
+	Epoch int64 `json:"epoch,omitempty"`
 	// Ticket names the batch. Only the coordinator can make or read one.
 	Ticket string `json:"ticket"`
 	// Setup is the study's Setup, left encoded because it repeats in every batch.

@@ -109,7 +109,7 @@ func (w *worker) onPulled(ctx context.Context, q *queue, msg *nats.Msg) {
 	case err != nil || batch.Version != protocol.Version:
 		w.Log.Warn("dropped a batch that this worker cannot read", "version", batch.Version, "error", err)
 		_ = msg.Ack()
-	case cancelled || w.held[batch.Ticket] != nil || w.unconfirmed[batch.Ticket] != nil:
+	case cancelled || w.replaced(batch.Epoch) || w.held[batch.Ticket] != nil || w.unconfirmed[batch.Ticket] != nil:
 		_ = msg.Ack()
 	case w.leaving || len(w.held) >= w.Slots:
 		_ = msg.Nak()

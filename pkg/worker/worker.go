@@ -180,6 +180,12 @@ func (w *worker) signalDrained() {
 	}
 }
 
+// replaced reports whether a later leader has spoken. A lower epoch is believed
+// after a silence, as when a database has been restored.
+func (w *worker) replaced(epoch int64) bool {
+	return epoch < w.epoch && time.Since(w.epochHeard) < cancelMemory
+}
+
 func (w *worker) onNotice(msg *nats.Msg) {
 	var notice protocol.Notice
 	if json.Unmarshal(msg.Data, &notice) != nil {
@@ -187,8 +193,7 @@ func (w *worker) onNotice(msg *nats.Msg) {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	// A lower epoch is believed after a silence, as when a database has been restored.
-	if notice.Epoch < w.epoch && time.Since(w.epochHeard) < cancelMemory {
+	if w.replaced(notice.Epoch) {
 		return
 	}
 	w.epoch, w.epochHeard = notice.Epoch, time.Now()
