@@ -3,14 +3,14 @@ package e2e
 import (
 	"context"
 	"encoding/binary"
-	"math"
-	"math/rand/v2"
+	"io"
 	"os"
 	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
 
+	"github.com/zeroin/zeroin/internal/models"
 	"github.com/zeroin/zeroin/pkg/sim"
 	"github.com/zeroin/zeroin/pkg/worker"
 )
@@ -38,8 +38,9 @@ type entry struct {
 
 var entrySize = int64(binary.Size(entry{}))
 
-// sleeper is a simulator that costs time but no CPU.
+// sleeper is the built-in model square, made to cost time but no CPU.
 type sleeper struct {
+	model   sim.Simulator
 	journal *os.File
 	pause   time.Duration
 	batches *atomic.Int32
@@ -48,6 +49,9 @@ type sleeper struct {
 
 func serveSleeper(args []string) (err error) {
 	s := sleeper{batches: new(atomic.Int32)}
+	if s.model, err = models.Open("square"); err != nil {
+		return err
+	}
 	if s.pause, err = time.ParseDuration(args[0]); err != nil {
 		return err
 	}
@@ -71,7 +75,7 @@ func (s sleeper) Simulate(ctx context.Context, in *sim.Input, out []float64) err
 	if err := binary.Write(s.journal, binary.LittleEndian, entry{replication{in.X[0], in.Seed}, int32(os.Getpid()), s.batch}); err != nil {
 		return err
 	}
-	place, err := s.journal.Seek(0, 1)
+	place, err := s.journal.Seek(0, io.SeekCurrent)
 	if err != nil {
 		return err
 	}
@@ -85,7 +89,5 @@ func (s sleeper) Simulate(ctx context.Context, in *sim.Input, out []float64) err
 			break
 		}
 	}
-	noise := rand.New(rand.NewPCG(uint64(in.Seed), 0)).NormFloat64()
-	out[0] = in.X[0]*in.X[0] + noise*math.Sqrt(1+in.X[0])
-	return nil
+	return s.model.Simulate(ctx, in, out)
 }

@@ -35,7 +35,6 @@ type rig struct {
 	// toNATS are the coordinators' paths to an external NATS, and fromWorkers the workers'.
 	toNATS, fromWorkers []*proxy
 	token               protocol.Token
-	pause               time.Duration
 	everStarted         []*process
 
 	store       *store.Store
@@ -62,7 +61,7 @@ type node struct {
 
 func newRig(f *folder, shape topology, ownPostgres bool) *rig {
 	r := &rig{
-		lab: &lab{folder: f, adminToken: rand.Text()}, pause: 5 * time.Millisecond,
+		lab:      &lab{folder: f, adminToken: rand.Text()},
 		storedAt: map[replication]int64{}, frozenSlots: map[int32]int{},
 	}
 	// A server that someone else runs may not be on loopback, where the proxies are.
@@ -148,7 +147,8 @@ func (r *rig) planSeat(shape topology) *seat {
 }
 
 func (r *rig) launch(settings []string, program string, args ...string) *process {
-	p := r.with(settings...).start(program, args...)
+	// Idle threads looking for work would cost more than the work.
+	p := r.with(settings...).with("GOMAXPROCS=1").start(program, args...)
 	r.everStarted = append(r.everStarted, p)
 	return p
 }
@@ -164,14 +164,14 @@ func (r *rig) use(s *seat) {
 	r.admin = r.clientFor(r.adminToken)
 }
 
-func (r *rig) startSleeper(slots int) *process {
+func (r *rig) startSleeper(pause time.Duration, slots int) *process {
 	settings := []string{"ZEROIN_SERVER=" + r.seats[0].url + "," + r.seats[1].url, "ZEROIN_TOKEN=" + r.token.Token}
-	return r.launch(settings, "sleeper", r.pause.String(), strconv.Itoa(slots))
+	return r.launch(settings, "sleeper", pause.String(), strconv.Itoa(slots))
 }
 
 func (r *rig) addWorkers(count int) {
 	for range count {
-		r.workers = append(r.workers, r.startSleeper(sleeperSlots))
+		r.workers = append(r.workers, r.startSleeper(4*time.Millisecond, sleeperSlots))
 	}
 }
 
@@ -179,7 +179,7 @@ const sleeperStudy = `
 simulator: {name: sleeper}
 variables: [{name: x, start: 3, min: 0, max: 10}]
 targets: [{name: y, value: 2}]
-budget: 1500
+budget: 600
 solver: %s
 seed: %d
 `

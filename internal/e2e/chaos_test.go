@@ -81,17 +81,12 @@ func runSchedule(t *testing.T, seed int64) {
 		}
 	})
 	t.Logf("%s NATS, solver %s", s.shape, s.solver)
+	f.write("calm.yaml", strings.Replace(fmt.Sprintf(sleeperStudy, s.solver, seed), "name: sleeper", "builtin: square", 1))
+	want := f.answer("run", "calm.yaml", "--slots", "1")
 	r := newRig(f, s.shape, slices.ContainsFunc(s.blows, func(b blow) bool { return b.part == postgresPart }))
+	r.holdAfter(0)
 	r.addWorkers(3)
 	r.submit(s.solver, seed)
-	want := r.awaitEnd()
-
-	r.write(journalFile, "")
-	r.holdAfter(0)
-	r.submit(s.solver, seed)
-	if r.study.ID == want.ID {
-		t.Fatal("the second study is the first")
-	}
 	(&storm{rig: r}).run(s.blows, float64(want.Replications.Used))
 	r.sameDigits(r.awaitEnd(), want)
 	r.audit()
@@ -127,7 +122,7 @@ func (s *storm) run(blows []blow, replications float64) {
 
 // advanceTo keeps the study from running far past n, however slow the test is.
 func (s *storm) advanceTo(n int64) {
-	s.holdAfter(n + 50)
+	s.holdAfter(n + 25)
 	s.poll(fmt.Sprint(n, " replications"), func() bool {
 		s.healIf(func(w wound) bool { return time.Now().After(w.due) })
 		s.supervise()

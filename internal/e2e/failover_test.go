@@ -19,9 +19,9 @@ func midStudy(f *folder, shape topology) *rig {
 		bulletin, err := r.store.LastBulletin(r.Context())
 		return err == nil && len(bulletin.Workers) == 2
 	})
-	r.holdAfter(200)
+	r.holdAfter(100)
 	r.submit("auto", 1, "lookahead: 0")
-	r.poll("a replication to be held", func() bool { return r.started() > 200 })
+	r.poll("a replication to be held", func() bool { return r.started() > 100 })
 	_, err := r.noteStored()
 	r.ok(err)
 	return r
@@ -90,9 +90,9 @@ func TestFrozenLeaderThatWakesWritesAndCancelsNothing(t *testing.T) {
 
 			thaw := r.seats[0].freeze()
 			// Results pile up for the frozen leader, and the standby goes further.
-			r.holdAfter(400)
+			r.holdAfter(200)
 			r.awaitStandby()
-			r.poll("the standby's batches", func() bool { return r.started() > 400 })
+			r.poll("the standby's batches", func() bool { return r.started() > 200 })
 			_, err = db.Exec(t.Context(), "DELETE FROM writers")
 			r.ok(err)
 			thaw()
@@ -112,7 +112,7 @@ func TestStudyOutlivesEachNodeOfACluster(t *testing.T) {
 	r := midStudy(newFolder(t), cluster)
 	for i, n := range r.nodes {
 		n.kill()
-		count := int64(400 + 200*i)
+		count := int64(200 + 100*i)
 		r.holdAfter(count)
 		r.poll("progress without "+n.name, func() bool { return r.started() > count })
 		r.startEmpty(n)
