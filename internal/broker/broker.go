@@ -62,10 +62,7 @@ func (b *Broker) EnsureQueues(ctx context.Context, pool protocol.Pool, queues []
 		MaxConsumers: 1000,
 		Replicas:     b.replicas(),
 	}
-	stream, err := js.Stream(ctx, config.Name)
-	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		stream, err = js.CreateStream(ctx, config)
-	}
+	stream, err := ensureStream(ctx, js, config)
 	if err != nil {
 		return fmt.Errorf("cannot create a work queue, for which NATS needs JetStream turned on: %w", err)
 	}
@@ -87,4 +84,29 @@ func (b *Broker) EnsureQueues(ctx context.Context, pool protocol.Pool, queues []
 		}
 	}
 	return nil
+}
+
+// ensureStream settles for one replica in a cluster that lacks the nodes for
+// more, and replaces such a stream once its own node is lost.
+func ensureStream(ctx context.Context, js jetstream.JetStream, config jetstream.StreamConfig) (jetstream.Stream, error) {
+	stream, err := js.Stream(ctx, config.Name)
+	if hasCode(err, server.JSStreamOfflineErr) {
+		// The lost node would have to answer, so no answer may come.
+		brief, cancel := context.WithTimeout(ctx, time.Second)
+		defer cancel()
+		_ = js.DeleteStream(brief, config.Name)
+	} else if !errors.Is(err, jetstream.ErrStreamNotFound) {
+		return stream, err
+	}
+	stream, err = js.CreateStream(ctx, config)
+	if hasCode(err, server.JSClusterNoPeersErrF) {
+		config.Replicas = 1
+		return js.CreateStream(ctx, config)
+	}
+	return stream, err
+}
+
+func hasCode(err error, code server.ErrorIdentifier) bool {
+	refusal, ok := errors.AsType[*jetstream.APIError](err)
+	return ok && refusal.ErrorCode == jetstream.ErrorCode(code)
 }

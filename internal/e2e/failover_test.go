@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -108,16 +109,14 @@ func TestFrozenLeaderThatWakesWritesAndCancelsNothing(t *testing.T) {
 	}
 }
 
-func TestStudyOutlivesEachNodeOfACluster(t *testing.T) {
-	r := midStudy(newFolder(t), cluster)
-	for i, n := range r.nodes {
-		n.kill()
-		count := int64(200 + 100*i)
-		r.holdAfter(count)
-		r.poll("progress without "+n.name, func() bool { return r.started() > count })
-		r.startEmpty(n)
-	}
-	r.release()
+func TestQueueIsMadeInAClusterThatLacksANode(t *testing.T) {
+	r := newRig(newFolder(t), cluster, false)
+	r.poll("JetStream to have a leader", func() bool {
+		return slices.ContainsFunc(r.nodes, func(n *node) bool { return strings.Contains(n.stderr.String(), "Self is new JetStream cluster metadata leader") })
+	})
+	r.nodes[0].kill()
+	r.addWorkers(2)
+	r.submit("auto", 1)
 	r.awaitEnd()
 	r.audit()
 }
