@@ -144,6 +144,7 @@ func (o *coordinatorOptions) warnOfExposure(config coordinator.Config, listener 
 }
 
 func serveLab(ctx context.Context, config coordinator.Config, listener net.Listener) error {
+	tuneHeap()
 	c := coordinator.New(config)
 	metrics := prometheus.NewRegistry()
 	metrics.MustRegister(c, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))

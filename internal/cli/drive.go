@@ -33,6 +33,7 @@ func offerOf(block studyfile.Simulator, opened *studyfile.Opened) worker.Offer {
 
 // drive runs an active study and prints what became of it.
 func (db *local) drive(cmd *cobra.Command, study *store.Study, offer worker.Offer, options driveOptions) error {
+	tuneHeap()
 	meter := newMeter(cmd.ErrOrStderr())
 	log := slog.New(slog.NewTextHandler(meter, &slog.HandlerOptions{Level: slog.LevelWarn}))
 	solo := coordinator.Solo{

@@ -10,7 +10,8 @@ import (
 const (
 	// refillSeconds is a generous time from a slot coming free to the arrival of
 	// a batch issued in response: a result, a commit and a batch.
-	refillSeconds = 0.02
+	// Each slot adds to it, since their results may all come at once.
+	refillSeconds, refillSecondsPerSlot = 0.02, 50e-6
 	// queueTicks covers a batch's wait in the queue, with a tick to spare.
 	queueTicks = int64(broker.BatchLifetime/protocol.HeartbeatInterval) + 1
 )
@@ -60,8 +61,8 @@ func (d *Dispatcher) issue(p *pool, demand *Demand) outgoing {
 		charged: float64(span.Len()) * job.cost.each(), lostAfter: d.now + queueTicks,
 	}
 	// A spare batch behind a long one would expire before a slot came free.
-	if job.cost.largest > 0 && f.charged < broker.BatchLifetime.Seconds()/4 {
-		f.brief = min(1, refillSeconds/f.charged)
+	if job.cost.largest > 0 && f.charged < 0.7*broker.BatchLifetime.Seconds() {
+		f.brief = min(1, (refillSeconds+refillSecondsPerSlot*float64(p.slots))/f.charged)
 	}
 	d.launch(f)
 	d.charge(f, f.charged)
