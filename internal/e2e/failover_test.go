@@ -83,7 +83,7 @@ func TestFrozenLeaderThatWakesWritesAndCancelsNothing(t *testing.T) {
 			r := midStudy(newFolder(t), shape)
 			db, err := pgx.Connect(t.Context(), r.database)
 			r.ok(err)
-			defer db.Close(t.Context())
+			defer func() { _ = db.Close(t.Context()) }()
 			for _, statement := range recordWriters {
 				_, err = db.Exec(t.Context(), statement)
 				r.ok(err)
@@ -112,7 +112,9 @@ func TestFrozenLeaderThatWakesWritesAndCancelsNothing(t *testing.T) {
 func TestQueueIsMadeInAClusterThatLacksANode(t *testing.T) {
 	r := newRig(newFolder(t), cluster, false)
 	r.poll("JetStream to have a leader", func() bool {
-		return slices.ContainsFunc(r.nodes, func(n *node) bool { return strings.Contains(n.stderr.String(), "Self is new JetStream cluster metadata leader") })
+		return slices.ContainsFunc(r.nodes, func(n *node) bool {
+			return strings.Contains(n.stderr.String(), "Self is new JetStream cluster metadata leader")
+		})
 	})
 	r.nodes[0].kill()
 	r.addWorkers(2)
