@@ -72,7 +72,7 @@ func (c *Coordinator) Run(ctx context.Context) error {
 		case !errors.Is(err, store.ErrFenced):
 			return err
 		}
-		c.Log.Warn("another coordinator has taken the lead")
+		c.Log.Warn("no longer leading: the lease has run out")
 	}
 }
 

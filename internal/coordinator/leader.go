@@ -45,7 +45,12 @@ func (c *Coordinator) lead(ctx context.Context, lease store.Lease) error {
 	defer keeper.Wait()
 	ctx, resign := context.WithCancelCause(ctx)
 	defer resign(nil)
-	keeper.Go(func() { resign(keepLease(ctx, c.Store, lease, c.Log, func(context.Context) error { return nil })) })
+	// A leader cut off from the database alone must let go of its workers, or
+	// they would miss its successor's roll call.
+	expiry := time.AfterFunc(leaseLife, func() { resign(store.ErrFenced) })
+	defer expiry.Stop()
+	renewed := func(context.Context) error { expiry.Reset(leaseLife); return nil }
+	keeper.Go(func() { resign(keepLease(ctx, c.Store, lease, c.Log, renewed)) })
 
 	t := &term{coordinator: c, gate: newGate(c.Store), drivers: map[uuid.UUID]*driver{}}
 	var err error

@@ -97,7 +97,7 @@ func TestFrozenLeaderThatWakesWritesAndCancelsNothing(t *testing.T) {
 			_, err = db.Exec(t.Context(), "DELETE FROM writers")
 			r.ok(err)
 			thaw()
-			r.seats[0].logs("another coordinator has taken the lead")
+			r.seats[0].logs("no longer leading: the lease has run out")
 			r.endsWithNothingRunTwice()
 
 			var writers []string

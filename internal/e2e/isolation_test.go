@@ -36,19 +36,19 @@ type plainClient struct {
 	*nats.Conn
 	pool    protocol.Pool
 	address string
-	// refusals carries the server's errors.
-	refusals chan error
+	// refusals has an entry for each refusal by the server.
+	refusals chan struct{}
 }
 
 func (l *lab) plainClient(token protocol.Token) *plainClient {
 	var place protocol.Connection
 	l.awaitPlace(token, &place)
-	c := &plainClient{lab: l, pool: place.Pool, address: place.NATS[len(place.NATS)-1], refusals: make(chan error, 100)}
+	c := &plainClient{lab: l, pool: place.Pool, address: place.NATS[len(place.NATS)-1], refusals: make(chan struct{}, 100)}
 	var err error
 	c.Conn, err = nats.Connect(c.address, nats.Token(token.Token), nats.CustomInboxPrefix(c.pool.Inbox("plainclient")),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			if errors.Is(err, nats.ErrPermissionViolation) {
-				c.refusals <- err
+				c.refusals <- struct{}{}
 			}
 		}))
 	l.ok(err)

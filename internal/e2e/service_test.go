@@ -153,7 +153,7 @@ func TestTwoHundredStudiesShareTwentyConnections(t *testing.T) {
 	name := fmt.Sprint("lab", strings.ReplaceAll(l.adminToken, "=", ""))
 	watcher, err := pgx.Connect(t.Context(), l.database)
 	l.ok(err)
-	defer watcher.Close(t.Context())
+	defer func() { _ = watcher.Close(t.Context()) }()
 	l.database += "&application_name=" + name
 	l.open().write("study.yaml", squareStudy+"budget: 200")
 	file, err := studyfile.Load(l.dir+"/study.yaml", studyfile.Overrides{})
