@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,11 +48,12 @@ func (c *command) identify(f *fingerprint) error {
 }
 
 func (c *command) session(p *plan) session {
-	return &commandSession{command: c, plan: p, in: p.newInput()}
+	return &commandSession{command: c, scratch: c.launcher.newScratch(), plan: p, in: p.newInput()}
 }
 
 type commandSession struct {
 	*command
+	scratch
 	plan       *plan
 	in         Input
 	arguments  []template
@@ -75,17 +75,13 @@ func (s *commandSession) start(context.Context, int64) error {
 func (s *commandSession) simulate(ctx context.Context, index int64, out []float64) error {
 	s.plan.fill(&s.in, index)
 	s.lastStderr = ""
-	workdir := ""
 	if slices.ContainsFunc(s.arguments, template.usesWorkdir) {
-		var err error
-		if workdir, err = makeWorkdir(); err != nil {
-			return startError{err}
+		if err := s.renewScratch(); err != nil {
+			return err
 		}
-		// A folder that cannot be removed takes nothing from the result.
-		defer func() { _ = os.RemoveAll(workdir) }()
 	}
 	var stdout lastLine
-	if err := s.execute(ctx, workdir, &stdout); err != nil {
+	if err := s.execute(ctx, &stdout); err != nil {
 		return err
 	}
 	line, err := stdout.line()
@@ -95,10 +91,10 @@ func (s *commandSession) simulate(ctx context.Context, index int64, out []float6
 	return parseLine(line, s.in.Outputs, out)
 }
 
-func (s *commandSession) execute(ctx context.Context, workdir string, stdout *lastLine) error {
+func (s *commandSession) execute(ctx context.Context, stdout *lastLine) error {
 	words := []string{s.words[0]}
 	for _, argument := range s.arguments {
-		words = append(words, argument.expand(&s.in, workdir))
+		words = append(words, argument.expand(&s.in, s.workdir))
 	}
 	cmd := s.launcher.command(s.path, words, "ZEROIN_SEED="+strconv.Itoa(int(s.in.Seed)))
 	p, err := s.launcher.start(cmd, stdout)
@@ -113,13 +109,4 @@ func (s *commandSession) execute(ctx context.Context, workdir string, stdout *la
 
 func (s *commandSession) stderr() string { return s.lastStderr }
 
-func (s *commandSession) close() {}
-
-func makeWorkdir() (string, error) {
-	dir, err := os.MkdirTemp("", "zeroin-")
-	if err != nil {
-		return "", fmt.Errorf("cannot make a folder for {workdir}: %w (set TMPDIR to a writable folder)", err)
-	}
-	// TMPDIR may be relative, and the simulator runs somewhere else.
-	return filepath.Abs(dir)
-}
+func (s *commandSession) close() { s.removeScratch() }

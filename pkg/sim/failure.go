@@ -52,11 +52,15 @@ func (p *plan) failure(index int64, attempts int, err error) *protocol.Failure {
 	if reason == "" {
 		reason = "failed without a message"
 	}
+	note := ""
+	if kept := new(keptError); errors.As(err, kept) {
+		note = shorten(keptNote+clean(kept.dir), maxReason/2)
+	}
 	return &protocol.Failure{
 		X:        slices.Clone(in.X),
 		Seed:     in.Seed,
 		Attempts: attempts,
-		Reason:   shorten(reason, maxReason),
+		Reason:   shorten(reason, maxReason-len(note)) + note,
 		Stderr:   ending(strings.TrimRight(clean(attached.stderr), " \t\n"), maxStderr),
 	}
 }

@@ -80,7 +80,8 @@ func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
 				}
 				in := &Input{b.Setup.Variables, f.X, f.Seed, b.Setup.Params, b.Setup.Outputs}
 				_, again := Once(t.Context(), program, in, 0)
-				wantFailure(t, again, f.Reason, fault.stderr)
+				reason, _, _ = strings.Cut(f.Reason, keptNote)
+				wantFailure(t, again, reason, fault.stderr)
 			})
 		}
 	})

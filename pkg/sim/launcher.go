@@ -19,6 +19,8 @@ type launcher struct {
 	dir string
 	log io.Writer // nil if nobody reads along
 
+	kept keptFolders
+
 	mu       sync.Mutex
 	closed   bool
 	watchdog watchdog

@@ -119,8 +119,11 @@ func (r *runner) replicate(index int64, retries int) (attempts int, err error) {
 			return attempts, nil
 		}
 		r.ready = false
-		if attempts > retries || isStartError(err) || r.ctx.Err() != nil {
+		if r.ctx.Err() != nil {
 			return attempts, withStderr(err, r.session.stderr())
+		}
+		if attempts > retries || isStartError(err) {
+			return attempts, withStderr(withScratch(err, r.session), r.session.stderr())
 		}
 	}
 }
