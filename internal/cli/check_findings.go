@@ -3,6 +3,8 @@ package cli
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -25,16 +27,30 @@ func (t *trial) findings() []finding {
 
 func (t *trial) unusedVariables() []finding {
 	command := t.file.Simulator.Command
+	if len(command) == 0 {
+		return nil
+	}
+	texts, where := slices.Clone(command[1:]), "among the command's arguments"
+	for _, path := range t.file.Simulator.Input {
+		if !filepath.IsAbs(path) {
+			path = filepath.Join(t.file.Simulator.Dir, path)
+		}
+		text, err := os.ReadFile(path)
+		if err != nil {
+			return nil // It has gone since the trial, and may have held any variable.
+		}
+		texts, where = append(texts, string(text)), "in an input template or among the command's arguments"
+	}
 	var found []finding
 	for _, name := range t.setup.Variables {
 		placeholder := "{" + name + "}"
 		uses := func(word string) bool { return strings.Contains(word, placeholder) }
-		if len(command) > 0 && !slices.ContainsFunc(command[1:], uses) {
+		if !slices.ContainsFunc(texts, uses) {
 			found = append(found, finding{
 				Code:    "unused_variable",
 				Message: fmt.Sprintf("the command never gets the variable %q", name),
 				Cost:    "no output can depend on it, so the study cannot find its value",
-				Fix:     fmt.Sprintf("put %q among the command's arguments", placeholder),
+				Fix:     fmt.Sprintf("put %q %s", placeholder, where),
 			})
 		}
 	}
@@ -67,6 +83,9 @@ func (t *trial) unrepeatable() []finding {
 }
 
 func (t *trial) howToSeed() string {
+	if len(t.file.Simulator.Input) > 0 {
+		return `put "{seed}" in an input template, and seed every generator with it`
+	}
 	if len(t.file.Simulator.Command) > 0 {
 		return `pass "{seed}" to the program, or read ZEROIN_SEED, and seed every generator with it`
 	}

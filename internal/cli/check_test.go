@@ -51,6 +51,17 @@ func TestCheckExplainsEachWarning(t *testing.T) {
 	invoke(t, 0, "check", study).wantStdout(`never gets the variable "a"`, "seeds gave the same outputs", "cost:", `pass "{seed}"`)
 }
 
+func TestCheckSeesAVariableInATemplate(t *testing.T) {
+	t.Parallel()
+	for deck, want := range map[string][]string{"{a}\n{seed}": nil, "{seed}": {"unused_variable"}} {
+		study := writeTrialStudy(t, "simulator: {command: [sh, -c, 'sleep 0.05; cp deck out'], input: deck, output: out}\n"+trialQuestion,
+			map[string]string{"deck": deck})
+		if got := checkWarnings(t, study); !slices.Equal(got, want) {
+			t.Errorf("%q gave %q, want %q", deck, got, want)
+		}
+	}
+}
+
 func TestCheckRunsASlowSimulatorThreeTimes(t *testing.T) {
 	t.Parallel()
 	study := writeTrialStudy(t, "simulator: {command: [sh, m.sh, '{a}']}\nbudget: 1000\n"+trialQuestion,

@@ -26,6 +26,8 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 		{"name", d.text(&s.Name)},
 		{"timeout", d.duration(&s.Timeout)},
 		{"interpreter", d.text(&s.Interpreter)},
+		{"input", func(f field) { s.Input = d.templates(f) }},
+		{"output", d.text(&s.Output)},
 	}
 	return kinds, settings
 }
@@ -68,6 +70,19 @@ func (d *decoder) command(f field) []string {
 	return words
 }
 
+// templates reads one file's name, or a list of them.
+func (d *decoder) templates(f field) []string {
+	items := []field{f}
+	if f.kind != scalarNode {
+		items = d.list(f, "a file's name or a list of them")
+	}
+	names := make([]string, len(items))
+	for i, item := range items {
+		d.text(&names[i])(item)
+	}
+	return names
+}
+
 // checkSimulator holds the rules that need the simulator block, which only a
 // file has. They leave the disk alone: the simulator may live on another machine.
 func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
@@ -91,6 +106,11 @@ func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
 		}
 		if paramsKnown {
 			f.checkPlaceholders(s.Command, spec.Params)
+		}
+	}
+	for _, key := range []string{"input", "output"} {
+		if has(key) && !has("command") {
+			f.add(simulatorPlace.key(key), "simulator: %s goes only with command; remove it", key)
 		}
 	}
 	if has("interpreter") && (has("builtin") || has("command")) {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,9 +16,11 @@ type command struct {
 	launcher *launcher
 	path     string
 	words    []string
+	files    files
 }
 
-func openCommand(words []string, l *launcher) (kind, error) {
+func openCommand(config Config, l *launcher) (kind, error) {
+	words := config.Command
 	if strings.TrimSpace(words[0]) == "" {
 		return nil, errors.New("command: the first word is empty: name a program")
 	}
@@ -28,18 +31,29 @@ func openCommand(words []string, l *launcher) (kind, error) {
 		}
 		return nil, fmt.Errorf("command: %w", err)
 	}
-	return &command{launcher: l, path: path, words: slices.Clone(words)}, nil
+	files, err := openFiles(config, l.dir)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(files.inputs, func(i inputFile) bool { return i.path == path }) {
+		return nil, fmt.Errorf("command: the program %q is a template: put its interpreter first, as in [sh, %s]", words[0], words[0])
+	}
+	return &command{launcher: l, path: path, words: slices.Clone(words), files: files}, nil
 }
 
 func (c *command) identify(f *fingerprint) error {
 	f.addSettings("command")
 	f.addSettings(c.words...)
+	c.files.identify(f)
 	err := f.addFile(c.path)
 	// A program may be executable and yet not readable.
 	if err != nil && !errors.Is(err, os.ErrPermission) {
 		return err
 	}
 	for _, argument := range c.words[1:] {
+		if c.files.namesScratchFile(argument) {
+			continue
+		}
 		if err := f.addArgument(argument); err != nil {
 			return err
 		}
@@ -57,38 +71,54 @@ type commandSession struct {
 	plan       *plan
 	in         Input
 	arguments  []template
+	inputs     []template
 	lastStderr string
 }
 
-func (s *commandSession) start(context.Context, int64) error {
+func (s *commandSession) start(context.Context, int64) (err error) {
 	s.arguments, s.lastStderr = nil, ""
 	for _, word := range s.words[1:] {
 		argument, err := parseTemplate(word, &s.plan.Input)
 		if err != nil {
 			return err
 		}
+		if !argument.varies() {
+			argument = template{{text: s.files.relocate(argument.expand(&s.in, ""))}}
+		}
 		s.arguments = append(s.arguments, argument)
 	}
-	return nil
+	s.inputs, err = s.files.parseTemplates(&s.plan.Input)
+	return err
 }
 
 func (s *commandSession) simulate(ctx context.Context, index int64, out []float64) error {
 	s.plan.fill(&s.in, index)
 	s.lastStderr = ""
-	if slices.ContainsFunc(s.arguments, template.usesWorkdir) {
+	if s.files.used() || slices.ContainsFunc(s.arguments, template.usesWorkdir) {
 		if err := s.renewScratch(); err != nil {
+			return err
+		}
+		if err := s.files.prepare(s.inputs, &s.in, s.workdir); err != nil {
 			return err
 		}
 	}
 	var stdout lastLine
-	if err := s.execute(ctx, &stdout); err != nil {
-		return err
+	err := s.execute(ctx, &stdout)
+	line, unreadable := stdout.line()
+	if s.files.output == "" {
+		if err = cmp.Or(err, unreadable); err != nil {
+			return err
+		}
+		return parseLine(line, s.in.Outputs, out)
 	}
-	line, err := stdout.line()
-	if err != nil {
-		return err
+	if err == nil {
+		err = readReport(s.workdir, s.files.output, s.in.Outputs, out)
 	}
-	return parseLine(line, s.in.Outputs, out)
+	if err != nil && line != "" {
+		// Programs that write reports tend to complain on stdout.
+		return fmt.Errorf("%w; the last line of stdout was %s", err, quote(line))
+	}
+	return err
 }
 
 func (s *commandSession) execute(ctx context.Context, stdout *lastLine) error {
@@ -97,6 +127,11 @@ func (s *commandSession) execute(ctx context.Context, stdout *lastLine) error {
 		words = append(words, argument.expand(&s.in, s.workdir))
 	}
 	cmd := s.launcher.command(s.path, words, "ZEROIN_SEED="+strconv.Itoa(int(s.in.Seed)))
+	if s.files.used() {
+		cmd.Dir, cmd.Env = s.workdir, append(cmd.Env, "PWD="+s.workdir)
+		// Some programs, Python among them, find their own files by this word.
+		cmd.Args[0] = s.path
+	}
 	p, err := s.launcher.start(cmd, stdout)
 	if err != nil {
 		return startError{err}

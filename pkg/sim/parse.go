@@ -11,50 +11,94 @@ import (
 	"strings"
 )
 
-// parseLine reads the outputs from a line of numbers or JSON. NaN and
-// infinities pass, for checkOutputs to name.
+// parseLine reads the outputs from the last line of stdout. NaN and infinities
+// pass, for checkOutputs to name.
 func parseLine(line string, names []string, out []float64) error {
-	line = strings.TrimPrefix(line, "\uFEFF")
-	parse := parseNumbers
-	if strings.HasPrefix(line, "{") || strings.HasPrefix(line, "[") {
-		parse = parseJSON
-	}
-	if err := parse(line, names, out); err != nil {
+	line = trimLine(line)
+	if err := parseValues(line, names, out); err != nil {
 		return fmt.Errorf("%w; the last line of stdout was %s", err, quote(line))
 	}
 	return nil
 }
 
+func trimLine(line string) string { return strings.TrimSpace(strings.TrimPrefix(line, "\uFEFF")) }
+
+// rIndex is the position that R prints before a vector or a row of a matrix.
+var rIndex = regexp.MustCompile(`^\[(\d+),?\]\s+`)
+
+// parseValues reads a line of numbers, pairs or JSON.
+func parseValues(line string, names []string, out []float64) error {
+	if index := rIndex.FindStringSubmatch(line); index != nil {
+		if index[1] != "1" {
+			return errors.New(`R printed the values over several lines: use cat(values, "\n")`)
+		}
+		line = strings.Trim(line[len(index[0]):], `"`)
+	}
+	if isJSON(line) {
+		return parseJSON(line, names, out)
+	}
+	p := newPairs(names)
+	if p.scan(line); p.found() || strings.Contains(line, "=") && !strings.Contains(line, "dtype=") {
+		return p.read(out)
+	}
+	return parseNumbers(unbracket(unwrapNumPy(line)), names, out)
+}
+
+// isJSON tells what is meant as JSON from Python's dicts and NumPy's arrays.
+func isJSON(line string) bool {
+	if strings.HasPrefix(line, "[") {
+		return !strings.HasSuffix(line, "]") || strings.Contains(line, `"`) || json.Valid([]byte(line))
+	}
+	return strings.HasPrefix(line, "{") && !strings.HasPrefix(line, "{'")
+}
+
+func unbracket(line string) string {
+	for len(line) > 1 && slices.Contains([]string{"[]", "()"}, line[:1]+line[len(line)-1:]) {
+		line = strings.TrimSpace(line[1 : len(line)-1])
+	}
+	return line
+}
+
+// parseNumbers reads values parted by white space, commas or semicolons.
 func parseNumbers(line string, names []string, out []float64) error {
+	if strings.HasSuffix(line, ",") || strings.HasSuffix(line, ";") {
+		line = line[:len(line)-1]
+	}
 	var values []float64
-	for group := range strings.SplitSeq(strings.TrimSuffix(line, ","), ",") {
+	for group := range strings.SplitSeq(strings.ReplaceAll(line, ";", ","), ",") {
 		words := strings.Fields(group)
 		if len(words) == 0 {
-			return errors.New("a value is missing before a comma")
+			return errors.New("a value is missing")
 		}
 		for _, word := range words {
-			value, ok := parseNumber(word)
-			if !ok {
-				return fmt.Errorf("%s is not a number", quote(word))
+			value, err := parseValue(word)
+			if err != nil {
+				return err
 			}
 			values = append(values, value)
 		}
+	}
+	if err := checkCommas(line, len(values) > len(names)); err != nil {
+		return err
 	}
 	copy(out, values)
 	return checkCount(len(values), names)
 }
 
-func parseNumber(word string) (float64, bool) {
-	switch word = strings.ToLower(word); word {
-	case "true":
-		return 1, true
-	case "false":
-		return 0, true
-	case "-nan": // as C prints some NaNs
-		word = "nan"
+// paddedDigits follow a comma within a number, and hardly ever one between two.
+var paddedDigits = regexp.MustCompile(`,0\d`)
+
+// checkCommas refuses a comma that may be part of a number. "1,5" is two values
+// only if the study needs them and the line parts its values in no other way.
+func checkCommas(line string, surplus bool) error {
+	words := strings.Fields(strings.ReplaceAll(line, ";", " "))
+	for _, word := range words {
+		word = strings.TrimSuffix(word, ",")
+		if commaNumber.MatchString(word) && (surplus || len(words) > 1 || paddedDigits.MatchString(word)) {
+			return ambiguousComma(word)
+		}
 	}
-	value, err := strconv.ParseFloat(word, 64)
-	return value, err == nil || errors.Is(err, strconv.ErrRange)
+	return nil
 }
 
 // bareWord matches the strings of a JSON text, so as to pass over them, and the

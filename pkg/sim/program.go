@@ -21,6 +21,12 @@ type Config struct {
 	Interpreter string `json:"interpreter,omitempty"`
 	// Command is a program and its arguments, which may hold placeholders.
 	Command []string `json:"command,omitempty"`
+	// Input lists templates for Command. Each is filled and written under its
+	// base name into a scratch folder, where the program then runs.
+	Input []string `json:"input,omitempty"`
+	// Output names the file in which Command leaves the outputs. The program
+	// then runs in a scratch folder. The default is the last line of stdout.
+	Output string `json:"output,omitempty"`
 	// Log, if set, gets all that the simulator prints, one write at a time.
 	Log io.Writer `json:"-"`
 }
@@ -62,6 +68,9 @@ func Open(config Config) (*Program, error) {
 }
 
 func openKind(config Config, l *launcher) (kind, error) {
+	if len(config.Command) == 0 && (len(config.Input) > 0 || config.Output != "") {
+		return nil, errors.New("input and output go only with command: remove them")
+	}
 	switch {
 	case config.Python != "" && len(config.Command) > 0:
 		return nil, errors.New("a simulator has one kind: keep either python or command")
@@ -72,7 +81,7 @@ func openKind(config Config, l *launcher) (kind, error) {
 	case config.Interpreter != "":
 		return nil, errors.New("interpreter goes with python: make it the first word of command instead")
 	}
-	return openCommand(config.Command, l)
+	return openCommand(config, l)
 }
 
 // Simulate runs one replication.

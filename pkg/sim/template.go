@@ -66,7 +66,7 @@ func parsePlaceholder(text string, in *Input) (p piece, length int, err error) {
 	case closed && strings.HasPrefix(name, "params."):
 		value, ok := findParam(in.Params, strings.TrimPrefix(name, "params."))
 		if !ok {
-			return piece{}, 0, fmt.Errorf("{%s} is not in the study's params: add it there, or correct the command", name)
+			return piece{}, 0, fmt.Errorf("{%s} is not in the study's params: add it there, or correct the placeholder", name)
 		}
 		return piece{text: formatParam(value)}, len(name) + 2, nil
 	}
@@ -104,6 +104,11 @@ func formatParam(value json.RawMessage) string {
 
 func (t template) usesWorkdir() bool {
 	return slices.ContainsFunc(t, func(p piece) bool { return p.role == workdirPiece })
+}
+
+// varies reports whether the text differs between replications.
+func (t template) varies() bool {
+	return slices.ContainsFunc(t, func(p piece) bool { return p.role != literalPiece })
 }
 
 func (t template) expand(in *Input, workdir string) string {
