@@ -16,6 +16,7 @@ import sys
 # A user's own random.py or json.py must not stand in for the imports below.
 sys.path[:] = [entry for entry in sys.path if entry]
 
+import ast  # noqa: E402
 import base64  # noqa: E402
 import importlib.machinery  # noqa: E402
 import importlib.util  # noqa: E402
@@ -53,7 +54,7 @@ def seed_generators(seed: int) -> None:
         numpy_random.seed(seed)
 
 
-def hook_imports(folders: list[str]) -> None:
+def hook_imports(folders: list[str], model: CodeType) -> None:
     """Seeds NumPy whenever it loads, and keeps stale bytecode out.
 
     Bytecode is checked by size and whole seconds, so it can hide a quick edit.
@@ -69,7 +70,9 @@ def hook_imports(folders: list[str]) -> None:
     def get_fresh_code(self: Any, name: str) -> CodeType:
         path = self.get_filename(name)
         code: CodeType
-        if (path.startswith(own) and not path.startswith(installed)
+        if path == model.co_filename:
+            code = model
+        elif (path.startswith(own) and not path.startswith(installed)
                 and "-packages/" not in path):
             code = self.source_to_code(self.get_data(path), path)
         else:
@@ -84,26 +87,66 @@ def hook_imports(folders: list[str]) -> None:
     loader.get_code, loader.exec_module = get_fresh_code, exec_and_seed
 
 
-def import_model(path: str, source: bytes) -> ModuleType:
-    folder = os.path.dirname(path)
-    hook_imports([folder, os.getcwd()])
-    sys.path[:0] = dict.fromkeys([folder, os.getcwd()])
-    sys.argv = [path]
-    name = os.path.splitext(os.path.basename(path))[0]
-    if name in sys.modules or not name.isidentifier():
-        name = "zeroin_model"
+def relative_depth(tree: ast.AST) -> int:
+    """Counts the dots of the relative import that reaches highest."""
+    return max((node.level for node in ast.walk(tree)
+                if isinstance(node, ast.ImportFrom)), default=0)
+
+
+def package_root(folder: str, depth: int) -> str:
+    """Finds the folder above all the packages that hold the model."""
+    while folder != os.path.dirname(folder) and (
+            depth > 0 or os.path.isfile(os.path.join(folder, "__init__.py"))):
+        folder, depth = os.path.dirname(folder), depth - 1
+    return folder
+
+
+def load(name: str, path: str) -> ModuleType:
     loader = importlib.machinery.SourceFileLoader(name, path)
     spec = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert spec is not None
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    code = compile(source, path, "exec", dont_inherit=True)
+    loader.exec_module(module)
+    return module
+
+
+def import_within_package(root: str, path: str) -> ModuleType:
+    """Loads the top package by its path, since its name may be another's."""
+    top, *rest = os.path.relpath(os.path.splitext(path)[0], root).split(os.sep)
+    folder = os.path.join(root, top)
+    if top in sys.modules or "." in top:
+        top = "zeroin_package"
+    if os.path.isfile(os.path.join(folder, "__init__.py")):
+        load(top, os.path.join(folder, "__init__.py"))
+    else:
+        sys.modules[top] = ModuleType(top)
+        sys.modules[top].__path__ = [folder]
+    if rest[-1] == "__init__":
+        rest.pop()
+    return importlib.import_module(".".join([top, *rest]))
+
+
+def import_model(path: str, source: bytes) -> ModuleType:
+    tree = compile(source, path, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
     # Tracebacks quote the source that runs, even after the file is edited.
     lines = importlib.util.decode_source(source).split("\n")
     linecache.cache[path] = (0, None, [line + "\n" for line in lines], path)
+    folder, depth = os.path.dirname(path), relative_depth(tree)
+    root = package_root(folder, depth)
+    code = compile(source, path, "exec", dont_inherit=True)
+    hook_imports([root, os.getcwd()], code)
+    sys.path[:0] = dict.fromkeys([folder, os.getcwd()])
+    if root not in sys.path:
+        sys.path.append(root)
+    sys.argv = [path]
     # What a model draws as it loads must be the same in every process.
     seed_generators(0)
-    exec(code, vars(module))
-    return module
+    if depth > 0:
+        return import_within_package(root, path)
+    name = os.path.splitext(os.path.basename(path))[0]
+    if name in sys.modules or not name.isidentifier():
+        name = "zeroin_model"
+    return load(name, path)
 
 
 class Model:
@@ -242,7 +285,8 @@ def report(error: BaseException) -> None:
 
 def print_trace(error: BaseException) -> str:
     trace = traceback.TracebackException.from_exception(error)
-    hidden = (send.__code__.co_filename, "<frozen importlib")
+    hidden = (
+        send.__code__.co_filename, "<frozen importlib", importlib.__file__)
     pending = [trace]
     while pending:
         link = pending.pop()

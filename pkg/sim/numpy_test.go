@@ -24,6 +24,7 @@ func TestNumPy(t *testing.T) {
 		"array":       "import numpy as np\ndef f(): return np.array([3, 5])",
 		"scalars":     "import numpy as np\ndef f(): return np.float32(3), np.int64(5)",
 		"dict":        "import numpy as np\ndef f(): return {'a': np.array([3.0]), 'b': np.array(5)}",
+		"shapes":      "import numpy as np\ndef f(): return np.array([2]) + np.bool_(True), 5 * np.ones((), np.float32)",
 		"seeded":      "import numpy as np\ndef f(seed): " + seeded,
 		"late import": "def f(seed):\n import numpy as np\n " + seeded,
 	} {
@@ -31,6 +32,15 @@ func TestNumPy(t *testing.T) {
 			config := pythonConfig(t, source)
 			config.Interpreter = interpreter
 			wantOutputs(t, open(t, config), 3, 5)
+		})
+	}
+	for _, value := range []string{"np.array(1.0)", "np.ones(1)", "np.float32(1)", "np.bool_(True)"} {
+		t.Run(value+" alone", func(t *testing.T) {
+			config := pythonConfig(t, "import numpy as np\ndef f(): return "+value)
+			config.Interpreter = interpreter
+			if got, failure := Once(t.Context(), open(t, config), &Input{Seed: 1, Outputs: []string{"y"}}, 0); failure != nil || got[0] != 1 {
+				t.Errorf("got %v, %+v", got, failure)
+			}
 		})
 	}
 	t.Run("bool and complex", func(t *testing.T) {

@@ -46,6 +46,7 @@ func TestPythonAsPeopleWriteIt(t *testing.T) {
 		"hash seed":       "import sys\ndef f(): return 3, 5 + sys.flags.hash_randomization",
 		"main guard":      "def f(): return 3, 5\nif __name__ == '__main__': raise SystemExit",
 		"dataclass":       "from dataclasses import dataclass\n@dataclass\nclass C:\n v: 'int'\ndef f(): return C(3).v, 5",
+		"pickle":          "import pickle\nclass C: v = 3\ndef f(): return pickle.loads(pickle.dumps(C())).v, 5",
 		"chdir and print": "import os\ndef f():\n os.chdir('/'); print('é\\ud800'); return 3, 5",
 		"process pool":    "import multiprocessing as m\ndef g(v): return v\ndef f():\n with m.get_context('spawn').Pool(1) as p: return p.map(g, [3, 5])",
 	} {
