@@ -18,7 +18,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
   zeroin run my-study/study.yaml
   zeroin submit my-study/study.yaml --server https://zeroin.example.org`,
 	}
-	addSection(root, "On this machine:", newInitCommand(), newCheckCommand(), newEvalCommand(), newRunCommand(), newBenchCommand())
+	addSection(root, "On this machine:", newInitCommand(), newCheckCommand(), newEvalCommand(), newRunCommand(), newBenchCommand(), newSchemaCommand())
 	addSection(root, "Studies, on the server if one is set and otherwise here:",
 		newListCommand(), newShowCommand(), newWatchCommand(), newWaitCommand(),
 		newPauseCommand(), newResumeCommand(), newExtendCommand(), newCancelCommand(), newDeleteCommand())

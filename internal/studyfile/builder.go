@@ -49,6 +49,7 @@ func (b *builder) convert(source ast.Node) *node {
 		for _, item := range source.Values {
 			n.items = append(n.items, n.holding(b.build(item)))
 		}
+		b.checkListCommas(source, n.items)
 	case *ast.MappingNode:
 		b.fillMap(n, source.Values)
 	case *ast.MappingValueNode:
@@ -108,26 +109,20 @@ func (b *builder) fillMap(n *node, pairs []*ast.MappingValueNode) {
 		case key.kind > scalarNode:
 			b.report(line, "a key must be text, not %s", key.describe())
 		case len(n.entries) > 0 && isCutOffDigits(n.entries[len(n.entries)-1].value, key, value):
-			b.report(line, "a comma cuts %s off its number; write a decimal point, and no comma between thousands", key.describe())
+			b.report(line, "a comma cuts %s off its number; %s", key.describe(), commaAdvice)
 		case repeated:
-			b.report(line, "the key %s is already on line %d; keep one of them", quote(key.text), first)
+			b.repeatedKey(line, key.text, first)
 		default:
 			lines[key.text] = line
-			n.entries = append(n.entries, entry{key.text, line, value})
+			n.entries = append(n.entries, entry{key: key.text, line: line, value: value})
 		}
 	}
 	for _, e := range merged {
 		if _, set := lines[e.key]; !set {
-			lines[e.key] = e.line
+			lines[e.key], e.merged = e.line, true
 			n.entries = append(n.entries, e)
 		}
 	}
-}
-
-// isCutOffDigits recognises the 05 of {value: 0,05}, which YAML reads as a key.
-func isCutOffDigits(previous, key, value *node) bool {
-	_, numeric := key.number()
-	return numeric && previous.line == key.line && value.kind == nullNode && value.text == ""
 }
 
 // mergedEntries returns what a "<<" key brings in, from a map or a list of maps.

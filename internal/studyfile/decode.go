@@ -8,15 +8,26 @@ import (
 )
 
 func (d *decoder) study(root *node, file *File, simulator func(field, *Simulator)) {
+	d.object(field{node: root}, d.studyKeys(file, simulator))
+	if _, named := d.lines["simulator/name"]; !named {
+		file.Simulator.Name = file.Spec.Name
+		d.broken["simulator/name"] = true // Any fault in it is one of the study's name.
+	}
+	file.Spec.Simulator = file.Simulator.Name
+	composePlaceholders(file.Simulator.Command, file.Spec.VariableNames())
+}
+
+func (d *decoder) studyKeys(file *File, simulator func(field, *Simulator)) readers {
 	spec := &file.Spec
-	d.object(field{node: root}, readers{
-		{"name", d.text(&spec.Name)},
+	return readers{
+		{"$schema", d.text(new(string))}, // Editors look here in a JSON file.
+		{"name", d.name(&spec.Name)},
 		{"simulator", func(f field) { simulator(f, &file.Simulator) }},
 		{"variables", func(f field) { spec.Variables = d.variables(f) }},
 		{"targets", func(f field) { spec.Targets = d.targets(f) }},
 		{"observe", func(f field) { spec.Observe = d.observe(f) }},
-		{"minimize", d.text(&spec.Minimize)},
-		{"maximize", d.text(&spec.Maximize)},
+		{"minimize", d.name(&spec.Minimize)},
+		{"maximize", d.name(&spec.Maximize)},
 		{"params", func(f field) { spec.Params = d.params(f) }},
 		{"solver", func(f field) { d.solver(f, &spec.Solver) }},
 		{"budget", integer(d, &spec.Budget)},
@@ -26,13 +37,8 @@ func (d *decoder) study(root *node, file *File, simulator func(field, *Simulator
 		{"parallelism", integer(d, &spec.Parallelism)},
 		{"lookahead", d.float(&spec.Lookahead)},
 		{"retries", integer(d, &spec.Retries)},
-		{"on_failure", d.text(&spec.OnFailure)},
-	})
-	if _, named := d.lines["simulator/name"]; !named {
-		file.Simulator.Name = spec.Name
-		d.broken["simulator/name"] = true // Any fault in it is one of the study's name.
+		{"on_failure", d.choice(&spec.OnFailure)},
 	}
-	spec.Simulator = file.Simulator.Name
 }
 
 // nameLabel is what messages call the variable or target at a position.
@@ -64,19 +70,22 @@ func (d *decoder) variables(f field) []protocol.Variable {
 		if !d.named(&item, "variable", i, example) {
 			continue
 		}
-		v := &variables[i]
-		d.object(item, readers{
-			{"name", d.text(&v.Name)},
-			{"start", d.optionalFloat(&v.Start)},
-			{"min", d.optionalFloat(&v.Min)},
-			{"max", d.optionalFloat(&v.Max)},
-			{"integer", d.boolean(&v.Integer)},
-		})
+		d.object(item, d.variableKeys(&variables[i]))
 		if d.broken[item.place.key("min")] || d.broken[item.place.key("max")] {
 			d.broken[item.place.key("start")] = true // Whether it needs one is unknown.
 		}
 	}
 	return variables
+}
+
+func (d *decoder) variableKeys(v *protocol.Variable) readers {
+	return readers{
+		{"name", d.name(&v.Name)},
+		{"start", d.optionalFloat(&v.Start)},
+		{"min", d.optionalFloat(&v.Min)},
+		{"max", d.optionalFloat(&v.Max)},
+		{"integer", d.boolean(&v.Integer)},
+	}
 }
 
 func (d *decoder) targets(f field) []protocol.Target {
@@ -87,10 +96,7 @@ func (d *decoder) targets(f field) []protocol.Target {
 		if !d.named(&item, "target", i, example) {
 			continue
 		}
-		d.object(item, readers{
-			{"name", d.text(&targets[i].Name)},
-			{"value", d.float(&targets[i].Value)},
-		})
+		d.object(item, d.targetKeys(&targets[i]))
 		if _, ok := item.find("value"); !ok && !d.broken[item.place.key("value")] {
 			d.report(item.line, "%s needs a value: the mean to aim for", item.label)
 		}
@@ -98,11 +104,15 @@ func (d *decoder) targets(f field) []protocol.Target {
 	return targets
 }
 
+func (d *decoder) targetKeys(t *protocol.Target) readers {
+	return readers{{"name", d.name(&t.Name)}, {"value", d.float(&t.Value)}}
+}
+
 func (d *decoder) observe(f field) []string {
 	var names []string
 	for _, item := range d.list(f, "a list of names such as [cost]") {
 		names = append(names, "")
-		d.text(&names[len(names)-1])(item)
+		d.name(&names[len(names)-1])(item)
 	}
 	return names
 }
@@ -110,12 +120,15 @@ func (d *decoder) observe(f field) []string {
 func (d *decoder) solver(f field, solver *protocol.Solver) {
 	switch f.kind {
 	case scalarNode:
-		solver.Name = f.text
+		solver.Name = keyword(f.text)
 	case mapNode:
-		for _, e := range f.entries {
+		for _, e := range d.distinct(f, keyword) {
+			e.key = keyword(e.key)
 			option := d.child(f, e, "solver: "+quote(e.key))
 			if e.key == "name" {
-				d.text(&solver.Name)(option)
+				d.choice(&solver.Name)(option)
+			} else if e.key == "options" {
+				d.reject(option, `solver: there is no "options" key; write each option beside the name, as in solver: {name: mrr, restarts: 20}`)
 			} else if value, ok := d.option(option); ok {
 				if solver.Options == nil {
 					solver.Options = map[string]any{}
@@ -124,7 +137,7 @@ func (d *decoder) solver(f field, solver *protocol.Solver) {
 			}
 		}
 	default:
-		d.expected(f, "a name such as auto, or a map with a name and options")
+		d.expected(f, "a name such as auto, or a map such as {name: mrr, restarts: 20}")
 	}
 }
 
@@ -133,14 +146,15 @@ func (d *decoder) option(f field) (any, bool) {
 		d.expected(f, "a number, text, true or false")
 		return nil, false
 	}
-	if value, ok := f.boolean(); ok {
-		return value, true
+	word := keyword(f.text)
+	if word == "true" || word == "false" {
+		return word == "true", true
 	}
-	if _, ok := parseNumber(f.text); ok {
+	if _, ok := parseNumber(word); ok || commaNumber.MatchString(word) {
 		n, ok := d.numeral(f)
 		return n.value, ok
 	}
-	return f.text, true
+	return word, true
 }
 
 func (d *decoder) tolerance(f field, spec *protocol.Spec) {
@@ -153,7 +167,8 @@ func (d *decoder) tolerance(f field, spec *protocol.Spec) {
 		}
 	case mapNode:
 		names := spec.VariableNames()
-		for _, e := range f.entries {
+		for _, e := range d.distinct(f, composed) {
+			e.key = composed(e.key)
 			value := d.halfWidth(d.child(f, e, "tolerance of "+quote(e.key)))
 			if i := slices.Index(names, e.key); i >= 0 {
 				spec.Variables[i].Tolerance = value
@@ -168,6 +183,10 @@ func (d *decoder) tolerance(f field, spec *protocol.Spec) {
 
 func (d *decoder) halfWidth(f field) float64 {
 	n, ok := d.numeral(f)
+	if n.percent {
+		d.reject(f, "%s is in the variable's own units, not relative to the answer; write a plain number in place of %s", f.label, f.describe())
+		return 0
+	}
 	if ok && n.value <= 0 {
 		d.reject(f, "%s must be above 0, not %s; leave it out to use the whole budget", f.label, f.text)
 		return 0

@@ -49,11 +49,12 @@ func (d *decoder) object(f field, known readers) {
 	for _, r := range known {
 		keys = append(keys, r.key)
 		if e, ok := f.find(r.key); ok {
+			e.key = r.key
 			r.read(d.child(f, e, prefix+r.key))
 		}
 	}
-	for _, e := range f.entries {
-		if slices.Contains(keys, e.key) {
+	for _, e := range d.distinct(f, keyword) {
+		if slices.Contains(keys, keyword(e.key)) {
 			continue
 		}
 		best, alike := nearest(e.key, keys)
@@ -68,14 +69,30 @@ func (d *decoder) object(f field, known readers) {
 	}
 }
 
+// distinct returns the entries of f, and lists those that only spell an earlier key another way.
+func (d *decoder) distinct(f field, spelling func(string) string) []entry {
+	var entries []entry
+	lines := map[string]int{}
+	for _, e := range f.entries {
+		if first, repeated := lines[spelling(e.key)]; !repeated {
+			lines[spelling(e.key)] = e.line
+			entries = append(entries, e)
+		} else if !e.merged {
+			d.repeatedKey(e.line, e.key, first)
+		}
+	}
+	return entries
+}
+
 func (d *decoder) child(parent field, e entry, label string) field {
 	f := field{e.value, parent.place.key(e.key), label}
 	d.lines[f.place] = e.line
 	return f
 }
 
+// find looks up one of zeroin's own keys, in any letter case.
 func (n *node) find(key string) (entry, bool) {
-	i := slices.IndexFunc(n.entries, func(e entry) bool { return e.key == key })
+	i := slices.IndexFunc(n.entries, func(e entry) bool { return keyword(e.key) == key })
 	if i < 0 {
 		return entry{}, false
 	}
@@ -105,10 +122,28 @@ func (d *decoder) text(into *string) func(field) {
 	}
 }
 
+// name reads a name that the user chose.
+func (d *decoder) name(into *string) func(field) {
+	return func(f field) {
+		d.text(into)(f)
+		*into = composed(*into)
+	}
+}
+
+// choice reads one of zeroin's own words, in any letter case.
+func (d *decoder) choice(into *string) func(field) {
+	return func(f field) {
+		d.text(into)(f)
+		*into = keyword(*into)
+	}
+}
+
 // numeral reads a number, in quotes or not.
 func (d *decoder) numeral(f field) (number, bool) {
 	n, ok := parseNumber(strings.TrimSpace(f.text))
 	switch {
+	case commaNumber.MatchString(strings.TrimSpace(f.text)):
+		d.reject(f, "%s must be a number, not %s; %s", f.label, f.describe(), commaAdvice)
 	case !ok:
 		d.expected(f, "a number")
 	case !finite(n.value):
@@ -146,6 +181,8 @@ func integer[T int | int64](d *decoder, into *T) func(field) {
 			return
 		}
 		switch whole, ok := n.whole(); {
+		case n.percent:
+			d.expected(f, "a whole number")
 		case ok:
 			*into = T(whole)
 		case n.value == math.Trunc(n.value):
@@ -158,12 +195,11 @@ func integer[T int | int64](d *decoder, into *T) func(field) {
 
 func (d *decoder) boolean(into *bool) func(field) {
 	return func(f field) {
-		value, ok := f.boolean()
-		if !ok {
-			d.expected(f, "true or false, without quotes")
-			return
+		word := keyword(f.text)
+		if word != "true" && word != "false" {
+			d.expected(f, "true or false")
 		}
-		*into = value
+		*into = word == "true"
 	}
 }
 
@@ -172,7 +208,7 @@ func (d *decoder) duration(into *time.Duration) func(field) {
 		if f.kind == nullNode {
 			return
 		}
-		value, err := time.ParseDuration(f.text)
+		value, err := time.ParseDuration(keyword(f.text))
 		if err != nil || value <= 0 {
 			d.expected(f, "a time above zero with its unit, such as 30s, 10m or 1h30m")
 			return

@@ -18,12 +18,12 @@ const paramsPrefix = "params."
 // simulatorKeys returns the keys of a simulator block, of which one kind is given.
 func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 	kinds = readers{
-		{"builtin", d.text(&s.Builtin)},
+		{"builtin", d.choice(&s.Builtin)},
 		{"python", d.text(&s.Python)},
 		{"command", func(f field) { s.Command = d.command(f) }},
 	}
 	settings = readers{
-		{"name", d.text(&s.Name)},
+		{"name", d.name(&s.Name)},
 		{"timeout", d.duration(&s.Timeout)},
 		{"interpreter", d.text(&s.Interpreter)},
 		{"input", func(f field) { s.Input = d.templates(f) }},

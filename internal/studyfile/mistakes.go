@@ -64,6 +64,10 @@ func (l *ledger) report(line int, format string, args ...any) {
 	l.mistakes = append(l.mistakes, mistakeAt(line, format, args...))
 }
 
+func (l *ledger) repeatedKey(line int, key string, first int) {
+	l.report(line, "the key %s is already on line %d; keep one of them", quote(key), first)
+}
+
 // locate lists each fault at the nearest place around it that has a source.
 func (l *ledger) locate(found faults) {
 	for _, f := range found {

@@ -116,7 +116,7 @@ func TestOneMistakeGivesOneLine(t *testing.T) {
 		{"", "---\nseed: 1", ":5: a file holds one study"},
 		{"", "params:\n\ta: 1", ":5: YAML does not allow tabs"},
 		{"", "observe: [a", ":4: this is not valid YAML"},
-		{"", "name: caf\xe9", ":4: this is not UTF-8"},
+		{"", "name: \xc4\xee\xec", ":4: this is not UTF-8"},
 		{"", "name: a\x1b", ":4: remove the control character U+001B"},
 		{"", "params: &a {b: *a}", `:4: no anchor "&a"`},
 	} {

@@ -11,7 +11,8 @@ import (
 type number struct {
 	value float64
 	// digits holds an integer in decimal, exactly. It is empty for a float.
-	digits string
+	digits  string
+	percent bool
 }
 
 const digitGroups = `[0-9]+(_[0-9]+)*`
@@ -24,9 +25,11 @@ var (
 )
 
 // parseNumber is the one place where text becomes a number. It takes the
-// numerals of YAML 1.2, so 010 is ten, and underscores between digits.
+// numerals of YAML 1.2, so 010 is ten, underscores between digits and percentages.
 func parseNumber(text string) (number, bool) {
 	switch {
+	case strings.HasSuffix(text, "%"):
+		return parsePercent(strings.TrimSuffix(text[:len(text)-1], " "))
 	case radixInteger.MatchString(text):
 		whole, err := strconv.ParseUint(text, 0, 64)
 		return number{value: float64(whole), digits: strconv.FormatUint(whole, 10)}, err == nil
@@ -48,6 +51,16 @@ func parseNumber(text string) (number, bool) {
 		digits = "-" + digits
 	}
 	return number{value: value, digits: digits}, true
+}
+
+// parsePercent moves the decimal point, since dividing by 100 would round twice.
+func parsePercent(text string) (number, bool) {
+	if !decimalFloat.MatchString(text) {
+		return number{}, false
+	}
+	n, ok := parseNumber(text + "e-2")
+	n.percent = true
+	return n, ok
 }
 
 // ParseNumber reads a finite number as a study file would.

@@ -60,6 +60,9 @@ func (d *decoder) writeScalar(out *bytes.Buffer, n *node) {
 		return
 	}
 	switch value, ok := n.number(); {
+	case !n.quoted && commaNumber.MatchString(n.text):
+		d.report(n.line, "params: %s has a comma; %s, or quote it to pass it as text", n.describe(), commaAdvice)
+		out.WriteString("null")
 	case !ok:
 		writeString(out, n.text)
 	case finite(value.value):

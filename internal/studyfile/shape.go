@@ -41,6 +41,9 @@ func tokenise(text string) (token.Tokens, *mistake) {
 	if strings.Count(text, "<<") > maxMerges {
 		return nil, mistakeAt(0, `the file may hold "<<" at most %d times`, maxMerges)
 	}
+	if fatal := checkOpening(text); fatal != nil {
+		return nil, fatal
+	}
 	tokens := lexer.Tokenize(text)
 	return tokens, checkShape(tokens)
 }
@@ -52,6 +55,9 @@ func checkShape(tokens token.Tokens) *mistake {
 	for _, t := range tokens {
 		if t.Type == token.CommentType {
 			continue
+		}
+		if fatal := checkPasted(previous, t); fatal != nil {
+			return fatal
 		}
 		count++
 		s.follow(previous, t)

@@ -51,7 +51,7 @@ func parse(path string, data []byte, o Overrides) (*File, error) {
 		return nil, d.err(path)
 	}
 
-	file := &File{Path: path, Spec: defaultSpec(defaultName(absolute))}
+	file := &File{Path: path, Spec: defaultSpec(composed(defaultName(absolute)))}
 	file.Simulator.Dir = filepath.Dir(absolute)
 	d.study(root, file, func(f field, s *Simulator) { d.simulator(f, s, !o.ForServer) })
 	d.override(&file.Spec, o)
@@ -97,8 +97,8 @@ func (d *decoder) override(spec *protocol.Spec, o Overrides) {
 		spec.Budget = *o.Budget
 		d.flags["budget"] = "--budget"
 	}
-	if o.Solver != "" && o.Solver != spec.Solver.Name {
-		spec.Solver = protocol.Solver{Name: o.Solver}
+	if solver := keyword(o.Solver); solver != "" && solver != spec.Solver.Name {
+		spec.Solver = protocol.Solver{Name: solver}
 		d.flags["solver"] = "--solver"
 	}
 }

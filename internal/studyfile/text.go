@@ -1,7 +1,6 @@
 package studyfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -41,12 +40,16 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 // decodeText is the one place where bytes become text: UTF-8 with "\n" line
 // ends, and without a byte order mark or control characters.
 func decodeText(data []byte) (string, *mistake) {
-	text := lineEnds.Replace(string(bytes.TrimPrefix(data, []byte("\uFEFF"))))
+	text, fatal := toUTF8(data)
+	if fatal != nil {
+		return "", fatal
+	}
+	text = lineEnds.Replace(strings.TrimPrefix(text, byteOrderMark))
 	line := 0
 	for content := range strings.SplitSeq(text, "\n") {
 		line++
-		if !utf8.ValidString(content) || strings.ContainsRune(content, 0) {
-			return "", mistakeAt(line, "this is not UTF-8 text; save the file as UTF-8")
+		if strings.ContainsRune(content, 0) {
+			return "", mistakeAt(line, "this is not UTF-8 or UTF-16 text; save the file as UTF-8")
 		}
 		for _, r := range content {
 			if r < unicode.MaxASCII && unicode.IsControl(r) && r != '\t' {

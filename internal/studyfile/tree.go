@@ -36,6 +36,8 @@ type entry struct {
 	key   string
 	line  int
 	value *node
+	// merged marks an entry that "<<" brought in, which the map's own keys override.
+	merged bool
 }
 
 // readTree returns nil if the file has a mistake that hides the rest of it.
