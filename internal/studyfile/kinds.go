@@ -21,6 +21,8 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 		{"builtin", d.choice(&s.Builtin)},
 		{"python", d.text(&s.Python)},
 		{"command", func(f field) { s.Command = d.command(f) }},
+		{"dakota", func(f field) { s.Dakota = d.words(f) }},
+		{"umbridge", func(f field) { s.UMBridge = d.umbridge(f) }},
 	}
 	settings = readers{
 		{"name", d.name(&s.Name)},
@@ -28,6 +30,8 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 		{"interpreter", d.text(&s.Interpreter)},
 		{"input", func(f field) { s.Input = d.templates(f) }},
 		{"output", d.text(&s.Output)},
+		{"copy_files", func(f field) { s.CopyFiles = d.words(f) }},
+		{"link_files", func(f field) { s.LinkFiles = d.words(f) }},
 	}
 	return kinds, settings
 }
@@ -113,9 +117,10 @@ func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
 			f.add(simulatorPlace.key(key), "simulator: %s goes only with command; remove it", key)
 		}
 	}
-	if has("interpreter") && (has("builtin") || has("command")) {
+	if has("interpreter") && (has("builtin") || has("command") || has("dakota") || has("umbridge")) {
 		f.add(simulatorPlace.key("interpreter"), "simulator: interpreter goes only with python; remove it")
 	}
+	f.checkDakota(s, has)
 	return f
 }
 

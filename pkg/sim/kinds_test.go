@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -28,8 +29,10 @@ func eachKind(t *testing.T, test func(t *testing.T, kind string, config Config))
 	for kind, config := range map[string]Config{
 		"python":  {Python: testdata + "/faults.py:simulate"},
 		"command": {Command: []string{testdata + "/faults.sh", "{params.fault}", "{params.seed}", "{rate}"}},
+		"dakota":  {Dakota: []string{testdata + "/faults-dakota.sh"}},
 	} {
 		t.Run(kind, func(t *testing.T) {
+			t.Setenv("TMPDIR", t.TempDir()) // for the folders that failures leave
 			config.Dir = t.TempDir()
 			test(t, kind, config)
 		})
@@ -65,6 +68,9 @@ func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
 				reason := fault.python
 				if kind == "command" && fault.command != "" {
 					reason = fault.command
+				}
+				if kind == "dakota" {
+					reason = cmp.Or(dakotaReasons[fault.name], fault.command, reason)
 				}
 				b := faultyBatch(fault.name)
 				b.Setup.Retries = 1

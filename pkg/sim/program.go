@@ -7,10 +7,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
-// Config describes a simulator that runs outside this process. Exactly one of
-// Python and Command is set.
+// Config describes a simulator that runs outside this process. Exactly one kind
+// is set.
 type Config struct {
 	// Dir is the working directory, and the base of relative paths. The
 	// default is the current directory.
@@ -27,6 +28,15 @@ type Config struct {
 	// Output names the file in which Command leaves the outputs. The program
 	// then runs in a scratch folder. The default is the last line of stdout.
 	Output string `json:"output,omitempty"`
+	// Dakota is a Dakota analysis driver and any arguments that come before
+	// the names of its two files.
+	Dakota []string `json:"dakota,omitempty"`
+	// CopyFiles and LinkFiles are patterns for the files and folders that a
+	// Dakota driver needs in its scratch folder.
+	CopyFiles []string `json:"copy_files,omitempty"`
+	LinkFiles []string `json:"link_files,omitempty"`
+	// UMBridge is a model on a server.
+	UMBridge *UMBridge `json:"umbridge,omitempty"`
 	// Log, if set, gets all that the simulator prints, one write at a time.
 	Log io.Writer `json:"-"`
 }
@@ -68,20 +78,35 @@ func Open(config Config) (*Program, error) {
 }
 
 func openKind(config Config, l *launcher) (kind, error) {
-	if len(config.Command) == 0 && (len(config.Input) > 0 || config.Output != "") {
-		return nil, errors.New("input and output go only with command: remove them")
+	var given []string
+	var open func() (kind, error)
+	for _, k := range []struct {
+		name  string
+		given bool
+		open  func() (kind, error)
+	}{
+		{"python", config.Python != "", func() (kind, error) { return openPython(config, l) }},
+		{"command", len(config.Command) > 0, func() (kind, error) { return openCommand(config, l) }},
+		{"dakota", len(config.Dakota) > 0, func() (kind, error) { return openDakota(config, l) }},
+		{"umbridge", config.UMBridge != nil, func() (kind, error) { return openUMBridge(*config.UMBridge) }},
+	} {
+		if k.given {
+			given, open = append(given, k.name), k.open
+		}
 	}
 	switch {
-	case config.Python != "" && len(config.Command) > 0:
-		return nil, errors.New("a simulator has one kind: keep either python or command")
-	case config.Python != "":
-		return openPython(config, l)
-	case len(config.Command) == 0:
-		return nil, errors.New("the simulator has no kind: set python or command")
-	case config.Interpreter != "":
-		return nil, errors.New("interpreter goes with python: make it the first word of command instead")
+	case len(given) == 0:
+		return nil, errors.New("the simulator has no kind: set one, such as python or command")
+	case len(given) > 1:
+		return nil, fmt.Errorf("a simulator has one kind: keep either %s", strings.Join(given, " or "))
+	case config.Interpreter != "" && given[0] != "python":
+		return nil, fmt.Errorf("interpreter goes with python, not with %s: remove it, or make it the first word of a command", given[0])
+	case (len(config.Input) > 0 || config.Output != "") && given[0] != "command":
+		return nil, errors.New("input and output go only with command: remove them")
+	case len(config.CopyFiles)+len(config.LinkFiles) > 0 && given[0] != "dakota":
+		return nil, errors.New("copy_files and link_files go only with dakota: remove them")
 	}
-	return openCommand(config, l)
+	return open()
 }
 
 // Simulate runs one replication.
@@ -101,5 +126,8 @@ func (p *Program) Fingerprint() string { return p.fingerprint }
 // fail from then on.
 func (p *Program) Close() error {
 	p.launcher.close()
+	if closer, ok := p.kind.(io.Closer); ok {
+		return closer.Close()
+	}
 	return nil
 }
