@@ -89,7 +89,10 @@ func (t *trial) howToSeed() string {
 	if len(t.file.Simulator.Command) > 0 {
 		return `pass "{seed}" to the program, or read ZEROIN_SEED, and seed every generator with it`
 	}
-	return "make every generator inside the function, from its seed argument, and keep nothing between calls"
+	if t.file.Simulator.Python != "" {
+		return "make every generator inside the function from its seed argument, as in np.random.default_rng(seed)"
+	}
+	return "seed every generator anew from the seed that each replication is given"
 }
 
 func (t *trial) unvarying() []finding {
@@ -99,13 +102,18 @@ func (t *trial) unvarying() []finding {
 	}
 	// Counts and 0/1 outputs can agree by chance. Fractions hardly can.
 	whole := func(i int) bool { return t.moments.Mean[i] == math.Trunc(t.moments.Mean[i]) }
+	// Nor can a count that is the same, and not 0 or 1, for many seeds.
+	const manySeeds = 64
+	beyondChance := func(i int) bool {
+		return !whole(i) || n >= manySeeds && t.moments.Mean[i] != 0 && t.moments.Mean[i] != 1
+	}
 	targets := slices.DeleteFunc(slices.Clone(constant), func(i int) bool { return i >= len(t.file.Spec.Targets) })
-	if len(constant) == len(t.setup.Outputs) && slices.ContainsFunc(targets, func(i int) bool { return !whole(i) }) {
+	if len(constant) == len(t.setup.Outputs) && slices.ContainsFunc(targets, beyondChance) {
 		return []finding{{
 			Code:    "same_for_every_seed",
 			Message: fmt.Sprintf("%d different seeds gave the same outputs", n),
 			Cost:    "if the model is meant to be random, the study solves one sample path and gives a wrong answer with a narrow interval",
-			Fix:     "nothing if the model has no noise; otherwise remove any fixed seed, and " + t.howToSeed(),
+			Fix:     "if it is, remove any fixed seed, then " + t.howToSeed(),
 		}}
 	}
 	var found []finding

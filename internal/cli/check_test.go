@@ -34,6 +34,7 @@ func TestCheckTellsWhetherTheSeedControlsTheSimulator(t *testing.T) {
 		"seeded on import":    {"r = random.Random(1)\ndef f(): return r.random()", []string{"not_repeatable"}},
 		"depends on process":  {"def f(): return random.random() + os.getpid()", []string{"not_repeatable"}},
 		"fixed seed":          {"def f(): return random.Random(42).random()", []string{"same_for_every_seed"}},
+		"fixed seed, a count": {"def f(): return random.Random(42).randint(5, 50)", []string{"same_for_every_seed"}},
 		"event is never seen": {"def f(): return random.random() < 1e-12", []string{"no_variation_seen"}},
 	} {
 		t.Run(name, func(t *testing.T) {
