@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -55,11 +56,14 @@ func TestCheckExplainsEachWarning(t *testing.T) {
 func TestCheckSeesAVariableInATemplate(t *testing.T) {
 	t.Parallel()
 	for deck, want := range map[string][]string{"{a}\n{seed}": nil, "{seed}": {"unused_variable"}} {
-		study := writeTrialStudy(t, "simulator: {command: [sh, -c, 'sleep 0.05; cp deck out'], input: deck, output: out}\n"+trialQuestion,
-			map[string]string{"deck": deck})
-		if got := checkWarnings(t, study); !slices.Equal(got, want) {
-			t.Errorf("%q gave %q, want %q", deck, got, want)
-		}
+		t.Run(fmt.Sprint(want), func(t *testing.T) {
+			t.Parallel()
+			study := writeTrialStudy(t, "simulator: {command: [sh, -c, 'sleep 0.05; cp deck out'], input: deck, output: out}\n"+trialQuestion,
+				map[string]string{"deck": deck})
+			if got := checkWarnings(t, study); !slices.Equal(got, want) {
+				t.Errorf("%q gave %q, want %q", deck, got, want)
+			}
+		})
 	}
 }
 

@@ -30,6 +30,22 @@ func FuzzParseLine(f *testing.F) {
 	})
 }
 
+func FuzzParseReport(f *testing.F) {
+	for _, seed := range []string{"a = 1\nb: 2D0 kg", "b,a\n1,2", "[\n1,2]", "{\"a\":1}\n{", "1\n2", "[1] ()"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		out := make([]float64, 2)
+		markUnwritten(out)
+		if parseReport(strings.NewReader(text), []string{"a", "b"}, out) != nil {
+			return
+		}
+		if err := checkOutputs(out, []string{"a", "b"}); err != nil && strings.Contains(err.Error(), "not set") {
+			t.Errorf("%q passed, but %v", text, err)
+		}
+	})
+}
+
 func FuzzLastLine(f *testing.F) {
 	f.Add([]byte("10%\r20%\r\n1 2\n \n"), uint8(3))
 	f.Add([]byte("\n\xc2\x85"), uint8(0))
