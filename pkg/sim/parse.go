@@ -30,7 +30,7 @@ var rIndex = regexp.MustCompile(`^\[(\d+),?\]\s+`)
 func parseValues(line string, names []string, out []float64) error {
 	if index := rIndex.FindStringSubmatch(line); index != nil {
 		if index[1] != "1" {
-			return errors.New(`R printed the values over several lines: use cat(values, "\n")`)
+			return errors.New(`the values run over several lines: in R, use cat(values, "\n")`)
 		}
 		line = strings.Trim(line[len(index[0]):], `"`)
 	}
