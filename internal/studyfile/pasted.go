@@ -16,8 +16,7 @@ const (
 // checkPasted refuses what word processors and web pages put in place of
 // quotes, spaces and hyphens. YAML would take them as part of a text.
 func checkPasted(previous, t *token.Token) *mistake {
-	inBlock := previous != nil && (previous.Type == token.LiteralType || previous.Type == token.FoldedType)
-	if t.Type != token.StringType || inBlock {
+	if t.Type != token.StringType || opensBlockText(previous) {
 		return nil
 	}
 	const orQuote = ", or put the text in straight quotes to keep it"
@@ -26,7 +25,8 @@ func checkPasted(previous, t *token.Token) *mistake {
 	switch i := strings.IndexFunc(t.Origin, isOddSpace); {
 	case i >= 0:
 		space, _ := utf8.DecodeRuneInString(t.Origin[i:])
-		return mistakeAt(line, "%s holds a no-break or invisible space (%U); type a plain space%s", quote(t.Value), space, orQuote)
+		line += strings.Count(strings.TrimLeft(t.Origin[:i], " \t\n"), "\n") // A text may run over several lines.
+		return mistakeAt(line, "this line holds a no-break or invisible space (%U); type a plain space%s", space, orQuote)
 	case strings.ContainsRune(curlyQuotes, first):
 		return mistakeAt(line, `%s starts with the curly quote %c; type a straight "%s`, quote(t.Value), first, orQuote)
 	case strings.ContainsRune(longDashes, first):

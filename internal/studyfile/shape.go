@@ -45,10 +45,10 @@ func tokenise(text string) (token.Tokens, *mistake) {
 		return nil, fatal
 	}
 	tokens := lexer.Tokenize(text)
-	return tokens, checkShape(tokens)
+	return tokens, checkShape(tokens, strings.Split(text, "\n"))
 }
 
-func checkShape(tokens token.Tokens) *mistake {
+func checkShape(tokens token.Tokens, lines []string) *mistake {
 	s := shape{levels: []level{{indent: -1}}}
 	var previous *token.Token
 	count := 0
@@ -58,6 +58,9 @@ func checkShape(tokens token.Tokens) *mistake {
 		}
 		if fatal := checkPasted(previous, t); fatal != nil {
 			return fatal
+		}
+		if s.brackets == 0 && startsLine(previous, t) && indentedWithTab(lines, t.Position.Line) {
+			return tabIndentation(t.Position.Line)
 		}
 		count++
 		s.follow(previous, t)
@@ -78,6 +81,23 @@ func checkShape(tokens token.Tokens) *mistake {
 		}
 	}
 	return nil
+}
+
+func startsLine(previous, t *token.Token) bool {
+	return previous != nil && previous.Position.Line < t.Position.Line && !opensBlockText(previous)
+}
+
+// opensBlockText reports whether t is the | or > before lines that are all text.
+func opensBlockText(t *token.Token) bool {
+	return t != nil && (t.Type == token.LiteralType || t.Type == token.FoldedType)
+}
+
+func indentedWithTab(lines []string, line int) bool {
+	return line >= 1 && line <= len(lines) && strings.HasPrefix(strings.TrimLeft(lines[line-1], " "), "\t")
+}
+
+func tabIndentation(line int) *mistake {
+	return mistakeAt(line, "YAML does not allow tabs for indentation; use spaces")
 }
 
 // hasInnerTab reports whether the lexer has dropped a tab from within a value.

@@ -2,6 +2,7 @@ package studyfile
 
 import (
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -110,7 +111,7 @@ func TestWhatCouldBeMisreadGetsItsLine(t *testing.T) {
 		"name: “a”":                  ":4: \"“a”\" starts with the curly quote",
 		"params:\n  ‘a’: 1":          ":5: \"‘a’\" starts with the curly quote",
 		"params: {a: −1}":            ":4: \"−1\" starts with a long dash",
-		"params:\n\u00a0\u00a0a: 1":  `:5: "\u00a0\u00a0a" holds a no-break`,
+		"params:\n\u00a0\u00a0a: 1":  ":5: this line holds a no-break",
 		"params: {a: 1\u00a0}":       "no-break or invisible space (U+00A0)",
 		"params: {a:\u00a01}":        "no-break or invisible space (U+00A0)",
 		"params: {a: 1\u202f000}":    "no-break or invisible space (U+202F)",
@@ -149,6 +150,7 @@ func TestWhatIsMeantIsKept(t *testing.T) {
 		"[1,2,\n    3,4]":            "[1,2,3,4]",
 		"[[1,0], [0,1]]":             "[[1,0],[0,1]]",
 		"[0,0.5, 1]":                 "[0,0.5,1]",
+		"|\n    a\n    \tb\n":        `"a\n\tb\n"`,
 		"1,2,3":                      `"1,2,3"`,
 		`["0,05", "5%", "“a”", l’a]`: `["0,05","5%","“a”","l’a"]`,
 		"'a\u00a0e\u0301'":           "\"a\u00a0e\u0301\"",
@@ -157,6 +159,24 @@ func TestWhatIsMeantIsKept(t *testing.T) {
 	} {
 		if got := string(mustParse(t, minimal+"params:\n  a: "+written).Spec.Params); got != `{"a":`+want+"}" {
 			t.Errorf("%s came out as %s", written, got)
+		}
+	}
+}
+
+func TestAnOddSpaceAnywhereIsHarmlessOrGetsItsLine(t *testing.T) {
+	text := complete + "minimize: cost\n"
+	text = strings.Replace(text, "{lead_time: 3}", "\n  a:\n    b: 1\n    c:\n      - 2\n      - d: 3\n        e: [4, 5]\n  f: 6", 1)
+	want := mustParse(t, text)
+	for _, gap := range regexp.MustCompile(` +|(?m)$`).FindAllStringIndex(text, -1) {
+		line := 1 + strings.Count(text[:gap[0]], "\n")
+		for _, odd := range []string{"\t", " \t", "\u00a0"} {
+			got, err := parse(want.Path, []byte(text[:gap[0]]+odd+text[gap[1]:]), Overrides{})
+			if err == nil && !cmp.Equal(want, got) {
+				t.Errorf("%q on line %d changed the study: %s", odd, line, got.Spec.Params)
+			}
+			if err != nil && !regexp.MustCompile(fmt.Sprintf(`:%d: .*(tab|no-break)`, line)).MatchString(err.Error()) {
+				t.Errorf("%q on line %d: %v", odd, line, err)
+			}
 		}
 	}
 }

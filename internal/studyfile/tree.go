@@ -94,10 +94,8 @@ func syntaxMistake(text string, err error) *mistake {
 		return mistakeAt(0, "this is not valid YAML: %v", err)
 	}
 	line := syntax.GetToken().Position.Line
-	if lines := strings.Split(text, "\n"); line >= 1 && line <= len(lines) {
-		if strings.HasPrefix(strings.TrimLeft(lines[line-1], " "), "\t") && !strings.HasPrefix(text, "{") {
-			return mistakeAt(line, "YAML does not allow tabs for indentation; use spaces")
-		}
+	if indentedWithTab(strings.Split(text, "\n"), line) && !strings.HasPrefix(text, "{") {
+		return tabIndentation(line)
 	}
 	return mistakeAt(line, "this is not valid YAML (%.200s); check the indentation, and quote text that holds any of {}[],:#",
 		strings.Join(strings.Fields(syntax.GetMessage()), " "))
