@@ -42,19 +42,23 @@ func (d *decoder) umbridge(f field) *sim.UMBridge {
 	case scalarNode:
 		server.URL = f.text
 	case mapNode:
-		d.object(f, readers{
-			{"url", d.text(&server.URL)},
-			{"model", d.text(&server.Model)},
-			{"concurrency", func(f field) {
-				if integer(d, &server.Concurrency)(f); server.Concurrency < 1 && !d.broken[f.place] {
-					d.expected(f, "1 or more")
-				}
-			}},
-		})
+		d.object(f, d.umbridgeKeys(&server))
 	default:
 	}
 	if server.URL == "" && !d.broken[f.place.key("url")] {
 		d.reject(f, `%s needs a url, as in {url: "http://127.0.0.1:4242", model: forward}`, f.label)
 	}
 	return &server
+}
+
+func (d *decoder) umbridgeKeys(server *sim.UMBridge) readers {
+	return readers{
+		{"url", d.text(&server.URL)},
+		{"model", d.text(&server.Model)},
+		{"concurrency", func(f field) {
+			if integer(d, &server.Concurrency)(f); server.Concurrency < 1 && !d.broken[f.place] {
+				d.expected(f, "1 or more")
+			}
+		}},
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/zeroin/zeroin/internal/models"
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/sim"
 )
 
 type schemaPart struct {
@@ -38,6 +39,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 		"study":     {schema, d.studyKeys(&File{}, nil)},
 		"variable":  {*schema.Properties["variables"].Items, d.variableKeys(&protocol.Variable{})},
 		"target":    {*schema.Properties["targets"].Items, d.targetKeys(&protocol.Target{})},
+		"umbridge":  {schema.Properties["simulator"].Properties["umbridge"], d.umbridgeKeys(&sim.UMBridge{})},
 		"simulator": {schema.Properties["simulator"], slices.Concat(d.simulatorKeys(&Simulator{}))},
 	} {
 		unread := maps.Clone(c.part.Properties)
