@@ -20,9 +20,11 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 	kinds = readers{
 		{"builtin", d.choice(&s.Builtin)},
 		{"python", d.text(&s.Python)},
+		{"r", d.text(&s.R)},
 		{"command", func(f field) { s.Command = d.command(f) }},
 		{"dakota", func(f field) { s.Dakota = d.words(f) }},
 		{"umbridge", func(f field) { s.UMBridge = d.umbridge(f) }},
+		{"stream", func(f field) { s.Stream = d.command(f) }},
 	}
 	settings = readers{
 		{"name", d.name(&s.Name)},
@@ -101,8 +103,12 @@ func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
 			len(spec.Variables) == len(spec.Targets)
 		f.checkBuiltin(s.Builtin, spec, paramsKnown && shapeKnown)
 	case has("python"):
-		if colon := strings.LastIndexByte(s.Python, ':'); colon <= 0 || colon == len(s.Python)-1 {
-			f.add(simulatorPlace.key("python"), "simulator: python must name a file and a function, as in model.py:simulate, not %s", quote(s.Python))
+		f.checkFunction("python", s.Python, "model.py:simulate")
+	case has("r"):
+		f.checkFunction("r", s.R, "model.R:simulate")
+	case has("stream"):
+		if len(s.Stream) == 0 || s.Stream[0] == "" {
+			f.add(simulatorPlace.key("stream").index(0), "simulator: stream must start with the program to run")
 		}
 	case has("command"):
 		if len(s.Command) == 0 || s.Command[0] == "" {
@@ -117,11 +123,17 @@ func (d *decoder) checkSimulator(s Simulator, spec *protocol.Spec) faults {
 			f.add(simulatorPlace.key(key), "simulator: %s goes only with command; remove it", key)
 		}
 	}
-	if has("interpreter") && (has("builtin") || has("command") || has("dakota") || has("umbridge")) {
-		f.add(simulatorPlace.key("interpreter"), "simulator: interpreter goes only with python; remove it")
+	if has("interpreter") && (has("builtin") || has("command") || has("dakota") || has("umbridge") || has("stream")) {
+		f.add(simulatorPlace.key("interpreter"), "simulator: interpreter goes only with python and r; remove it")
 	}
 	f.checkDakota(s, has)
 	return f
+}
+
+func (f *faults) checkFunction(kind, name, example string) {
+	if colon := strings.LastIndexByte(name, ':'); colon <= 0 || colon == len(name)-1 {
+		f.add(simulatorPlace.key(kind), "simulator: %s must name a file and a function, as in %s, not %s", kind, example, quote(name))
+	}
 }
 
 func (f *faults) checkBuiltin(name string, spec *protocol.Spec, studyKnown bool) {

@@ -43,6 +43,21 @@ func withStderr(err error, stderr string) error {
 	return stderrError{err, stderr}
 }
 
+// advisedError is an attempt that was cut short, with a guess at why it took so long.
+type advisedError struct {
+	error
+	advice string
+}
+
+func (e advisedError) Unwrap() error { return e.error }
+
+func withAdvice(timeout, attempt error) error {
+	if advised := new(advisedError); errors.As(attempt, advised) && advised.advice != "" {
+		return fmt.Errorf("%w; %s", timeout, advised.advice)
+	}
+	return timeout
+}
+
 func (p *plan) failure(index int64, attempts int, err error) *protocol.Failure {
 	in := p.newInput()
 	p.fill(&in, index)

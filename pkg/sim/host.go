@@ -10,6 +10,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -25,12 +26,14 @@ var hostScript string
 // the reverse.
 const exitGrace = 2 * time.Second
 
-// host is a Python process that runs hostScript.
+// host is an interpreter that runs hostScript or rHostScript.
 type host struct {
 	*process
 	requests *os.File
 	replies  *bufio.Reader
 	buffer   []byte
+	// encode puts a message in the form that the host reads.
+	encode func(any) ([]byte, error)
 }
 
 // brief is what all replications of a batch share.
@@ -42,7 +45,24 @@ type brief struct {
 	Limit     float64         `json:"limit"`
 }
 
-func startHost(py *python) (*host, error) {
+func (py *python) spawn() (*host, error) {
+	// The script comes on stdin, which leaves nothing there for input() to
+	// wait for. The last argument is only a label for ps.
+	environment := []string{"PYTHONHASHSEED=0", "PYTHONINSPECT="}
+	if py.launcher.log != nil {
+		environment = append(environment, "PYTHONUNBUFFERED=1")
+	}
+	cmd := py.launcher.command(py.interpreter, []string{py.interpreter, "-", py.config.Python}, environment...)
+	cmd.Stdin = strings.NewReader(hostScript)
+	return launchHost(py.launcher, cmd, jsonLine)
+}
+
+func jsonLine(message any) ([]byte, error) {
+	line, err := json.Marshal(message)
+	return append(line, '\n'), err
+}
+
+func launchHost(l *launcher, cmd *exec.Cmd, encode func(any) ([]byte, error)) (*host, error) {
 	theirRequests, requests, err := os.Pipe()
 	if err != nil {
 		return nil, err
@@ -55,22 +75,15 @@ func startHost(py *python) (*host, error) {
 	}
 	defer release(theirReplies)
 
-	// The script comes on stdin, which leaves nothing there for input() to
-	// wait for. The last argument is only a label for ps.
-	environment := []string{"PYTHONHASHSEED=0", "PYTHONINSPECT="}
-	if py.launcher.log != nil {
-		environment = append(environment, "PYTHONUNBUFFERED=1")
-	}
-	cmd := py.launcher.command(py.interpreter, []string{py.interpreter, "-", py.config.Python}, environment...)
-	cmd.Stdin, cmd.WaitDelay = strings.NewReader(hostScript), exitGrace
+	cmd.WaitDelay = exitGrace
 	cmd.ExtraFiles = []*os.File{theirRequests, theirReplies}
-	p, err := py.launcher.start(cmd, nil)
+	p, err := l.start(cmd, nil)
 	if err != nil {
 		release(requests)
 		release(replies)
 		return nil, err
 	}
-	h := &host{process: p, requests: requests, replies: bufio.NewReader(replies)}
+	h := &host{process: p, requests: requests, replies: bufio.NewReader(replies), encode: encode}
 	go h.closePipesAfterExit(replies)
 	return h, nil
 }
@@ -86,11 +99,11 @@ func (h *host) closePipesAfterExit(replies *os.File) {
 
 // load imports the model.
 func (h *host) load(m model) error {
-	line, err := json.Marshal(m)
+	line, err := h.encode(m)
 	if err != nil {
 		return err
 	}
-	if err = h.send(append(line, '\n')); err == nil {
+	if err = h.send(line); err == nil {
 		err = h.receive(nil, nil)
 	}
 	switch {
@@ -117,11 +130,10 @@ func (h *host) request(p *plan, first, count int64, withBrief bool) error {
 		// What earlier batches printed is no part of this one's failure.
 		h.stderr.take()
 	}
-	message, err := json.Marshal(header)
+	message, err := h.encode(header)
 	if err != nil {
-		return startError{fmt.Errorf("params are not valid JSON: %w", err)}
+		return startError{fmt.Errorf("cannot pass the params: %w", err)}
 	}
-	message = append(message, '\n')
 	in := p.newInput()
 	for index := first; index < first+count; index++ {
 		p.fill(&in, index)
@@ -186,12 +198,12 @@ func (h *host) read(size int) ([]byte, error) {
 	return h.buffer[:size], nil
 }
 
-// lost waits for a host that no longer answers, and says how it ended.
-func (h *host) lost() error {
-	defer time.AfterFunc(exitGrace, h.kill).Stop()
-	<-h.done
-	if h.exit == nil {
+// lost waits for a process that no longer answers, and says how it ended.
+func (p *process) lost() error {
+	defer time.AfterFunc(exitGrace, p.kill).Stop()
+	<-p.done
+	if p.exit == nil {
 		return errors.New("exit status 0 without a result")
 	}
-	return h.exit
+	return p.exit
 }

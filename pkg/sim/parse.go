@@ -108,8 +108,8 @@ var bareWord = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?(?i:nan|inf(?:inity)?)`)
 // wordMark starts a string that stands for a bare word.
 const wordMark = "\uFDD0"
 
-// parseJSON reads a list in the order of names, or a map by name.
-func parseJSON(text string, names []string, out []float64) error {
+// markBareWords turns the bare words of a JSON text into strings.
+func markBareWords(text string) string {
 	if !json.Valid([]byte(text)) {
 		text = bareWord.ReplaceAllStringFunc(text, func(match string) string {
 			if match[0] == '"' {
@@ -118,7 +118,12 @@ func parseJSON(text string, names []string, out []float64) error {
 			return `"` + wordMark + match + `"`
 		})
 	}
-	values, err := orderValues([]byte(text), names)
+	return text
+}
+
+// parseJSON reads a list in the order of names, or a map by name.
+func parseJSON(text string, names []string, out []float64) error {
+	values, err := orderValues([]byte(markBareWords(text)), names)
 	if err != nil {
 		return err
 	}

@@ -18,7 +18,10 @@ type Config struct {
 	Dir string `json:"dir,omitempty"`
 	// Python names a function, as in "model.py:simulate".
 	Python string `json:"python,omitempty"`
-	// Interpreter is the Python to use. The default is python3 on PATH.
+	// R names a function, as in "model.R:simulate".
+	R string `json:"r,omitempty"`
+	// Interpreter is the Python or Rscript to use. The default is python3 or
+	// Rscript on PATH.
 	Interpreter string `json:"interpreter,omitempty"`
 	// Command is a program and its arguments, which may hold placeholders.
 	Command []string `json:"command,omitempty"`
@@ -37,6 +40,9 @@ type Config struct {
 	LinkFiles []string `json:"link_files,omitempty"`
 	// UMBridge is a model on a server.
 	UMBridge *UMBridge `json:"umbridge,omitempty"`
+	// Stream is a long-lived program, and its arguments, that answers each line
+	// of JSON with another.
+	Stream []string `json:"stream,omitempty"`
 	// Log, if set, gets all that the simulator prints, one write at a time.
 	Log io.Writer `json:"-"`
 }

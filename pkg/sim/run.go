@@ -150,7 +150,7 @@ func (r *runner) attempt(index int64) error {
 	} else {
 		err = r.session.simulate(r.timer.begin(), index, r.out)
 		if !r.timer.end() {
-			err = r.timer.err()
+			err = withAdvice(r.timer.err(), err)
 		}
 	}
 	// A simulator that was told to stop may return half-made values and no error.
