@@ -25,7 +25,7 @@ var templates embed.FS
 // templateSuffix hides a template's Go files from the Go tools.
 const templateSuffix = ".tmpl"
 
-var templateLanguages = []string{"python", "command", "go"}
+var templateLanguages = []string{"python", "r", "command", "go"}
 
 func newInitCommand() *cobra.Command {
 	return &cobra.Command{
@@ -35,6 +35,7 @@ func newInitCommand() *cobra.Command {
 folder. They run as they are. No file is ever overwritten.
 
   python    a Python function
+  r         an R function
   command   any program that takes arguments and prints numbers
   go        a Go program`,
 		Example: `  zeroin init python my-study

@@ -9,28 +9,35 @@ import (
 
 func TestEveryTemplatePassesCheckAndHasARoot(t *testing.T) {
 	for _, language := range templateLanguages {
+		if language == "r" {
+			continue // TestRTemplate is behind the tag full.
+		}
 		t.Run(language, func(t *testing.T) {
 			t.Parallel()
-			dir := filepath.Join(t.TempDir(), "my study")
-			study := filepath.Join(dir, "study.yaml")
-			invoke(t, 0, "init", language, dir).wantStdout("zeroin run '" + study + "'")
-			if language == "go" {
-				if out, err := exec.Command("go", "build", "-C", dir, "-o", "model", ".").CombinedOutput(); err != nil {
-					t.Fatalf("%v\n%s", err, out)
-				}
-			}
-			invoke(t, 0, "check", study).wantStdout("No fault found")
-
-			wait := func(at string) evaluatedOutput {
-				var result evaluation
-				invoke(t, 0, "eval", study, "--at", at, "-n", "20", "--json").decode(&result)
-				return result.Outputs[0]
-			}
-			slow, fast := wait("service_rate=0.5"), wait("service_rate=5")
-			if slow.Mean-4*slow.StdError < slow.Target || fast.Mean+4*fast.StdError > fast.Target {
-				t.Errorf("the bounds do not bracket the target: %+v, %+v", slow, fast)
-			}
+			tryTemplate(t, language)
 		})
+	}
+}
+
+func tryTemplate(t *testing.T, language string) {
+	dir := filepath.Join(t.TempDir(), "my study")
+	study := filepath.Join(dir, "study.yaml")
+	invoke(t, 0, "init", language, dir).wantStdout("zeroin run '" + study + "'")
+	if language == "go" {
+		if out, err := exec.Command("go", "build", "-C", dir, "-o", "model", ".").CombinedOutput(); err != nil {
+			t.Fatalf("%v\n%s", err, out)
+		}
+	}
+	invoke(t, 0, "check", study).wantStdout("No fault found")
+
+	wait := func(at string) evaluatedOutput {
+		var result evaluation
+		invoke(t, 0, "eval", study, "--at", at, "-n", "20", "--json").decode(&result)
+		return result.Outputs[0]
+	}
+	slow, fast := wait("service_rate=0.5"), wait("service_rate=5")
+	if slow.Mean-4*slow.StdError < slow.Target || fast.Mean+4*fast.StdError > fast.Target {
+		t.Errorf("the bounds do not bracket the target: %+v, %+v", slow, fast)
 	}
 }
 

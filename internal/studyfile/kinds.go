@@ -24,7 +24,7 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 		{"command", func(f field) { s.Command = d.command(f) }},
 		{"dakota", func(f field) { s.Dakota = d.words(f) }},
 		{"umbridge", func(f field) { s.UMBridge = d.umbridge(f) }},
-		{"stream", func(f field) { s.Stream = d.command(f) }},
+		{"stream", func(f field) { s.Stream = d.words(f) }},
 	}
 	settings = readers{
 		{"name", d.name(&s.Name)},

@@ -8,7 +8,6 @@ import (
 	"os"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // command runs a program once for each replication.
@@ -21,14 +20,8 @@ type command struct {
 
 func openCommand(config Config, l *launcher) (kind, error) {
 	words := config.Command
-	if strings.TrimSpace(words[0]) == "" {
-		return nil, errors.New("command: the first word is empty: name a program")
-	}
-	path, err := l.findProgram(words[0])
+	path, err := l.findCommand(words)
 	if err != nil {
-		if strings.Contains(words[0], " ") {
-			return nil, fmt.Errorf("command: %w (there is no shell, so each argument is its own list item)", err)
-		}
 		return nil, fmt.Errorf("command: %w", err)
 	}
 	files, err := openFiles(config, l.dir)

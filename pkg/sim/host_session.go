@@ -11,8 +11,8 @@ type hostSession struct {
 	*idlers[*host]
 	spawn func() (*host, error)
 	model model
-	plan *plan
-	host *host
+	plan  *plan
+	host  *host
 	// briefed is whether host has been sent the plan's names and params.
 	briefed bool
 	// unanswered counts the replications that host has yet to answer.

@@ -21,18 +21,27 @@ import (
 // Every batch of this suite is the range 3 to 9, and goes wrong at index 6.
 const first, faulty, end = 3, 6, 9
 
+// withR is set under the build tag full.
+var withR bool
+
 func eachKind(t *testing.T, test func(t *testing.T, kind string, config Config)) {
 	testdata, err := filepath.Abs("testdata")
 	if err != nil {
 		t.Fatal(err)
 	}
-	for kind, config := range map[string]Config{
+	configs := map[string]Config{
 		"python":  {Python: testdata + "/faults.py:simulate"},
 		"command": {Command: []string{testdata + "/faults.sh", "{params.fault}", "{params.seed}", "{rate}"}},
 		"dakota":  {Dakota: []string{testdata + "/faults-dakota.sh"}},
-	} {
+		"stream":  {Stream: []string{"python3", "-BS", testdata + "/faults_stream.py"}},
+	}
+	if withR {
+		configs["r"] = Config{R: testdata + "/faults.R:simulate"}
+	}
+	t.Setenv("TMPDIR", t.TempDir()) // for the folders that failures leave
+	for kind, config := range configs {
 		t.Run(kind, func(t *testing.T) {
-			t.Setenv("TMPDIR", t.TempDir()) // for the folders that failures leave
+			t.Parallel()
 			config.Dir = t.TempDir()
 			test(t, kind, config)
 		})
@@ -43,6 +52,12 @@ func faultyBatch(fault string) Batch {
 	b := newBatch(first, end)
 	b.Setup.Params = fmt.Appendf(nil, `{"fault": %q, "seed": %d}`, fault, seedAt(b, faulty))
 	return b
+}
+
+// ownReasons has the faults that a kind words in its own way.
+var ownReasons = map[string]map[string]string{
+	"stream": {"raise": "out of bolts", "none": "y is null", "null": `output "b" is null`, "text": `y is "done", not a number`},
+	"r":      {"raise": "out of bolts", "none": "returned NULL", "null": `output "b" is NULL`, "text": `returned the text "done"`},
 }
 
 func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
@@ -72,6 +87,7 @@ func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
 				if kind == "dakota" {
 					reason = cmp.Or(dakotaReasons[fault.name], fault.command, reason)
 				}
+				reason = cmp.Or(ownReasons[kind][fault.name], reason)
 				b := faultyBatch(fault.name)
 				b.Setup.Retries = 1
 				got := Run(t.Context(), program, b)
@@ -94,9 +110,6 @@ func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
 }
 
 func TestHarmlessHabitsChangeNoBit(t *testing.T) {
-	t.Setenv("ZEROIN_TOKEN", "secret")
-	t.Setenv("PGPASSWORD", "secret")
-	t.Setenv("LICENCE_SERVER", "kept")
 	eachKind(t, func(t *testing.T, _ string, config Config) {
 		program := open(t, config)
 		for _, habit := range []string{"crash once", "print", "flood", "secrets", "group"} {
@@ -186,7 +199,7 @@ func TestBackgroundChildNeitherHoldsUpNorOutlives(t *testing.T) {
 	eachKind(t, func(t *testing.T, kind string, config Config) {
 		line, b, program := newLifeline(t, config.Dir), faultyBatch("background"), open(t, config)
 		wantEcho(t, await(t, runAside(t.Context(), program, b), "Run"), b, end)
-		if kind == "python" {
+		if kind == "python" || kind == "r" || kind == "stream" {
 			release(program)
 		}
 		await(t, line.down, "the group to end")
@@ -200,6 +213,10 @@ func TestMain(m *testing.M) {
 	var config Config
 	if json.Unmarshal([]byte(os.Getenv(victimVariable)), &config) != nil {
 		bypassPythonShim()
+		// The habit "secrets" looks for these.
+		for name, value := range map[string]string{"ZEROIN_TOKEN": "secret", "PGPASSWORD": "secret", "LICENCE_SERVER": "kept"} {
+			_ = os.Setenv(name, value)
+		}
 		os.Exit(m.Run())
 	}
 	if program, err := Open(config); err == nil {
@@ -225,7 +242,7 @@ func TestNothingOutlivesAKill(t *testing.T) {
 			t.Fatal(err)
 		}
 		victim := exec.CommandContext(t.Context(), os.Args[0])
-		victim.Env = append(os.Environ(), victimVariable+"="+string(text))
+		victim.Env = append(os.Environ(), victimVariable+"="+string(text), "TMPDIR="+config.Dir)
 		victim.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 		if err := victim.Start(); err != nil {
 			t.Fatal(err)

@@ -39,6 +39,18 @@ func (l *launcher) findProgram(name string) (string, error) {
 	return "", fmt.Errorf("%q is not executable: run chmod +x on %s", name, local)
 }
 
+// findCommand returns the absolute path of the program that words begin with.
+func (l *launcher) findCommand(words []string) (string, error) {
+	if strings.TrimSpace(words[0]) == "" {
+		return "", errors.New("the first word is empty: name a program")
+	}
+	path, err := l.findProgram(words[0])
+	if err != nil && strings.Contains(words[0], " ") {
+		return "", fmt.Errorf("%w (there is no shell, so each argument is its own list item)", err)
+	}
+	return path, err
+}
+
 func explainStart(cmd *exec.Cmd, err error) error {
 	hint := ""
 	if _, statErr := os.Stat(cmd.Path); statErr == nil && errors.Is(err, syscall.ENOENT) {

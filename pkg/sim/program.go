@@ -92,7 +92,9 @@ func openKind(config Config, l *launcher) (kind, error) {
 		open  func() (kind, error)
 	}{
 		{"python", config.Python != "", func() (kind, error) { return openPython(config, l) }},
+		{"r", config.R != "", func() (kind, error) { return openR(config, l) }},
 		{"command", len(config.Command) > 0, func() (kind, error) { return openCommand(config, l) }},
+		{"stream", len(config.Stream) > 0, func() (kind, error) { return openStream(config, l) }},
 		{"dakota", len(config.Dakota) > 0, func() (kind, error) { return openDakota(config, l) }},
 		{"umbridge", config.UMBridge != nil, func() (kind, error) { return openUMBridge(*config.UMBridge) }},
 	} {
@@ -105,8 +107,8 @@ func openKind(config Config, l *launcher) (kind, error) {
 		return nil, errors.New("the simulator has no kind: set one, such as python or command")
 	case len(given) > 1:
 		return nil, fmt.Errorf("a simulator has one kind: keep either %s", strings.Join(given, " or "))
-	case config.Interpreter != "" && given[0] != "python":
-		return nil, fmt.Errorf("interpreter goes with python, not with %s: remove it, or make it the first word of a command", given[0])
+	case config.Interpreter != "" && given[0] != "python" && given[0] != "r":
+		return nil, fmt.Errorf("interpreter goes with python and r, not with %s: remove it, or make it the first word of a command", given[0])
 	case (len(config.Input) > 0 || config.Output != "") && given[0] != "command":
 		return nil, errors.New("input and output go only with command: remove them")
 	case len(config.CopyFiles)+len(config.LinkFiles) > 0 && given[0] != "dakota":

@@ -14,7 +14,7 @@ type python struct {
 	config      Config
 	interpreter string
 	model       model
-	hosts idlers[*host]
+	hosts       idlers[*host]
 }
 
 // model is a Python or R function. Its file is read once, so that an edit during a
@@ -75,4 +75,3 @@ func (py *python) identify(f *fingerprint) error {
 func (py *python) session(p *plan) session {
 	return &hostSession{idlers: &py.hosts, spawn: py.spawn, model: py.model, plan: p}
 }
-

@@ -8,21 +8,23 @@ import (
 
 // streamer exchanges lines of JSON with long-lived programs, one for each busy slot.
 type streamer struct {
-	launcher *launcher
-	path     string
-	words    []string
-	peers    idlers[*peer]
+	*command
+	peers idlers[*peer]
 }
 
-func openStream(words []string, l *launcher) (kind, error) {
+func openStream(config Config, l *launcher) (kind, error) {
+	words := config.Stream
 	path, err := l.findCommand(words)
 	if err != nil {
 		return nil, fmt.Errorf("stream: %w", err)
 	}
-	return &streamer{launcher: l, path: path, words: slices.Clone(words)}, nil
+	return &streamer{command: &command{launcher: l, path: path, words: slices.Clone(words)}}, nil
 }
 
-func (s *streamer) identify(f *fingerprint) error { return f.addCommand("stream", s.path, s.words) }
+func (s *streamer) identify(f *fingerprint) error {
+	f.addSettings("stream")
+	return s.command.identify(f)
+}
 
 func (s *streamer) session(p *plan) session {
 	return &streamSession{streamer: s, plan: p, in: p.newInput()}
