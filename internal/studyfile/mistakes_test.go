@@ -78,7 +78,7 @@ func TestOneMistakeGivesOneLine(t *testing.T) {
 
 		{"simulator: {" + python + "}", "", "s.yaml: a study needs a simulator"},
 		{"{" + python + "}", "model.py", ":1: simulator must be a map"},
-		{python, "name: a", "needs one of the keys builtin, python, command"},
+		{python, "name: a", "needs one of the keys builtin, python, r, command"},
 		{python, python + ", builtin: queue", "has the kinds builtin and python; keep one"},
 		{python, "python: model.py", "must name a file and a function"},
 		{python, python + ", timeout: 30", "with its unit"},
