@@ -83,6 +83,12 @@ func (t *trial) unrepeatable() []finding {
 }
 
 func (t *trial) howToSeed() string {
+	if len(t.file.Simulator.Dakota) > 0 {
+		return `have the driver read the variable "seed" from its parameters file, and seed every generator with it`
+	}
+	if t.file.Simulator.UMBridge != nil {
+		return `have the model read "seed" from its config, and seed every generator with it`
+	}
 	if len(t.file.Simulator.Input) > 0 {
 		return `put "{seed}" in an input template, and seed every generator with it`
 	}

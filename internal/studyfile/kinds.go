@@ -30,7 +30,7 @@ func (d *decoder) simulatorKeys(s *Simulator) (kinds, settings readers) {
 		{"name", d.name(&s.Name)},
 		{"timeout", d.duration(&s.Timeout)},
 		{"interpreter", d.text(&s.Interpreter)},
-		{"input", func(f field) { s.Input = d.templates(f) }},
+		{"input", func(f field) { s.Input = d.words(f) }},
 		{"output", d.text(&s.Output)},
 		{"copy_files", func(f field) { s.CopyFiles = d.words(f) }},
 		{"link_files", func(f field) { s.LinkFiles = d.words(f) }},
@@ -74,19 +74,6 @@ func (d *decoder) command(f field) []string {
 		words = append(words, item.text)
 	}
 	return words
-}
-
-// templates reads one file's name, or a list of them.
-func (d *decoder) templates(f field) []string {
-	items := []field{f}
-	if f.kind != scalarNode {
-		items = d.list(f, "a file's name or a list of them")
-	}
-	names := make([]string, len(items))
-	for i, item := range items {
-		d.text(&names[i])(item)
-	}
-	return names
 }
 
 // checkSimulator holds the rules that need the simulator block, which only a

@@ -12,7 +12,7 @@ func (d *decoder) words(f field) []string {
 		return []string{f.text}
 	}
 	var words []string
-	for _, item := range d.list(f, "a list of words") {
+	for _, item := range d.list(f, "a name or a list of them") {
 		var word string
 		d.text(&word)(item)
 		words = append(words, word)

@@ -50,7 +50,7 @@ func newUMBridgeClient(address string) (*umbridgeClient, error) {
 		user:    user,
 		transport: &http.Transport{
 			Proxy:                  http.ProxyFromEnvironment,
-			DialContext:            (&net.Dialer{Timeout: connectTimeout}).DialContext,
+			DialContext:            dialModelServer,
 			TLSHandshakeTimeout:    connectTimeout,
 			MaxResponseHeaderBytes: maxHeaders,
 			MaxIdleConnsPerHost:    maxIdleCalls,
@@ -60,6 +60,14 @@ func newUMBridgeClient(address string) (*umbridgeClient, error) {
 		whenClosed: func(f func()) func() bool { return context.AfterFunc(lifetime, f) },
 		markClosed: cancel,
 	}, nil
+}
+
+func dialModelServer(ctx context.Context, network, address string) (net.Conn, error) {
+	conn, err := (&net.Dialer{Timeout: connectTimeout}).DialContext(ctx, network, address)
+	if err != nil {
+		return nil, err
+	}
+	return acknowledgePromptly(conn), nil
 }
 
 // Close ends the calls under way.
