@@ -49,7 +49,7 @@ func TestSchemaHasTheReadersKeys(t *testing.T) {
 			}
 			delete(unread, r.key)
 		}
-		if len(unread) > 0 && name != "simulator" {
+		if len(unread) > 0 {
 			t.Errorf("the reader lacks the %s keys %q", name, slices.Sorted(maps.Keys(unread)))
 		}
 	}
