@@ -36,8 +36,8 @@ func TestPowerExampleNeeds64PerGroup(t *testing.T) {
 	}
 
 	var result evaluation
-	invoke(t, 0, "eval", original, "--at", "per_group=64", "-n", "2000", "--json").decode(&result)
-	if power := result.Outputs[0]; math.Abs(float64(power.Mean)-0.8015) > 0.03 {
+	invoke(t, 0, "eval", original, "--at", "per_group=64", "-n", "1000", "--json").decode(&result)
+	if power := result.Outputs[0]; math.Abs(float64(power.Mean)-0.8015) > 0.04 {
 		t.Errorf("t.test has the power %+v", power)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// These are the type codes and flags of R's serialization format, version 2.
+// These are the type codes and flags of R's serialisation format, version 2.
 const (
 	rSymbol    = 1
 	rPair      = 2

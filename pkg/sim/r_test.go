@@ -14,8 +14,9 @@ import (
 
 func init() {
 	withR = true
-	// R starts in half the time without the packages that these tests do not use.
+	// R starts much sooner without its compiler and default packages.
 	_ = os.Setenv("R_DEFAULT_PACKAGES", "NULL")
+	_ = os.Setenv("R_ENABLE_JIT", "0")
 }
 
 func openRModel(t *testing.T, source string) *Program {
