@@ -6,10 +6,15 @@ PYTHON_FILES = $(sort $(shell find . -name '*.py' -not -path '*/.*/*' -not -path
 PYTHON_TESTS = $(foreach file,$(PYTHON_FILES),$(if $(call is_test,$(file)),$(file)))
 is_test = $(findstring /testdata/,$1)$(filter test_%.py %_test.py,$(notdir $1))
 
-.PHONY: build test test-race test-all compose-test chaos fuzz stats bench lint lint-go lint-python clean
+.PHONY: build dist test test-race test-all compose-test chaos fuzz stats bench lint lint-go lint-python clean
 
 build:
 	go build -o bin/ ./cmd/...
+
+VERSION ?= $(shell git describe --tags --always --dirty)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
+dist:
+	scripts/dist $(VERSION) $(PLATFORMS)
 
 test:
 	@scripts/need postgres python3
@@ -75,4 +80,4 @@ $(GOLANGCI_LINT):
 	GOBIN="$(@D)" go install -ldflags='-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
 
 clean:
-	rm -rf bin
+	rm -rf bin dist

@@ -52,6 +52,7 @@ func execute(ctx context.Context, root *cobra.Command, args []string, stdout, st
 		parsed = err == nil
 		return err
 	}
+	root.Version = currentVersion().String()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(stdout)
@@ -86,7 +87,7 @@ func flagsFromEnvironment(flags *pflag.FlagSet) error {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := "ZEROIN_" + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 		value := os.Getenv(name)
-		if flag.Changed || value == "" || flag.Name == "help" {
+		if flag.Changed || value == "" || flag.Name == "help" || flag.Name == "version" {
 			return
 		}
 		if err := flags.Set(flag.Name, value); err != nil {

@@ -23,6 +23,8 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		newListCommand(), newShowCommand(), newWatchCommand(), newWaitCommand(),
 		newPauseCommand(), newResumeCommand(), newExtendCommand(), newCancelCommand(), newDeleteCommand())
 	addSection(root, "On a server (--server or ZEROIN_SERVER):", newSubmitCommand(), newWorkersCommand(), newTenantCommand(), newTokenCommand())
+	root.AddCommand(newVersionCommand())
+	addCompletions(root)
 	return execute(ctx, root, args, stdout, stderr)
 }
 

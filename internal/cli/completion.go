@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/spf13/cobra"
+
+	"github.com/zeroin/zeroin/pkg/algo"
+)
+
+// addCompletions teaches the shell each command's argument, by the word that its usage has for it.
+func addCompletions(root *cobra.Command) {
+	for _, cmd := range root.Commands() {
+		switch usage := strings.Fields(cmd.Use); {
+		case slices.Contains(usage, "ID"):
+			cmd.ValidArgsFunction = completeStudy
+		case slices.Contains(usage, "STUDY.yaml"):
+			cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
+		}
+		if cmd.Flags().Lookup("solver") != nil {
+			_ = cmd.RegisterFlagCompletionFunc("solver", cobra.FixedCompletions(algo.Names(), cobra.ShellCompDirectiveNoFileComp))
+		}
+	}
+}
+
+// completeStudy offers the newest studies. It fails in silence, as the user is still typing.
+func completeStudy(cmd *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+	if len(args) > 0 || flagsFromEnvironment(cmd.Flags()) != nil {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	value := func(flag string) string { text, _ := cmd.Flags().GetString(flag); return text }
+	flags := homeFlags{serverFlags{server: value("server"), token: value("token"), ca: value("ca")}, value("db")}
+	ctx, cancel := context.WithTimeout(cmd.Context(), 2*time.Second)
+	defer cancel()
+	_ = flags.with(cmd, func(h home) error {
+		studies, err := h.page(ctx, uuid.Nil, 100)
+		for _, study := range studies {
+			if !slices.Contains(names, study.Name) {
+				names = append(names, study.Name)
+			}
+		}
+		return err
+	})
+	return append(names, "last"), cobra.ShellCompDirectiveNoFileComp
+}
