@@ -12,7 +12,8 @@ def simulate(x: dict[str, float], params: dict[str, float]) -> dict[str, float]:
 
     commuters = int(params["commuters"])
     # Taste, parking and errands make the same trip feel longer to some than to others.
-    riders = sum(by_bus + random.gauss(0, params["taste_minutes"]) < by_car for _ in range(commuters))
+    tastes = (random.gauss(0, params["taste_minutes"]) for _ in range(commuters))
+    riders = sum(by_bus + taste < by_car for taste in tastes)
     return {
         "surprise": riders / commuters - share,
         "minutes": (riders * by_bus + (commuters - riders) * by_car) / commuters,
