@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"net/http"
 	"net/url"
 	"os"
 	"strings"
@@ -19,6 +20,7 @@ import (
 	"github.com/zeroin/zeroin/internal/api"
 	"github.com/zeroin/zeroin/internal/broker"
 	"github.com/zeroin/zeroin/internal/coordinator"
+	"github.com/zeroin/zeroin/internal/web"
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
@@ -41,9 +43,9 @@ func Coordinator(ctx context.Context, args []string, stdout, stderr io.Writer) i
 	root := &cobra.Command{
 		Use:   "coordinator --db postgres://...",
 		Short: "Run studies for a lab: serve the API, and hand batches to workers",
-		Long: `The coordinator serves the HTTP API, runs the solvers and hands batches to
-workers through NATS, which it embeds unless --nats names a server. Several may
-share a database: one leads and the others stand by.
+		Long: `The coordinator serves the HTTP API and the dashboard, runs the solvers and
+hands batches to workers through NATS, which it embeds unless --nats names a
+server. Several may share a database: one leads and the others stand by.
 
 ZEROIN_ADMIN_TOKEN sets the admin's token. Without it, the first start prints one.
 Each flag has a variable, such as ZEROIN_DB, which suits secrets better.`,
@@ -148,7 +150,10 @@ func serveLab(ctx context.Context, config coordinator.Config, listener net.Liste
 	c := coordinator.New(config)
 	metrics := prometheus.NewRegistry()
 	metrics.MustRegister(c, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	handler := api.New(api.Config{Store: config.Store, Log: config.Log, LeaderLease: coordinator.LeaderLease, Changed: c.Nudge, Metrics: metrics})
+	handler := sideBySide(
+		api.New(api.Config{Store: config.Store, Log: config.Log, LeaderLease: coordinator.LeaderLease, Changed: c.Nudge, Metrics: metrics}),
+		web.NewDashboard(web.DashboardConfig{Store: config.Store, Log: config.Log, LeaderLease: coordinator.LeaderLease, Changed: c.Nudge}),
+	)
 	scheme := "http://"
 	if config.TLS != nil {
 		scheme, listener = "https://", tls.NewListener(listener, config.TLS)
@@ -160,4 +165,16 @@ func serveLab(ctx context.Context, config coordinator.Config, listener net.Liste
 	err := parts.Wait()
 	config.Log.Info("stopped")
 	return err
+}
+
+// sideBySide is no ServeMux, which would clean the names in the API's paths.
+func sideBySide(apiHandler, dashboard http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch first, _, _ := strings.Cut(strings.TrimLeft(r.URL.Path, "/"), "/"); first {
+		case "api", "healthz", "readyz", "metrics", "openapi.yaml":
+			apiHandler.ServeHTTP(w, r)
+		default:
+			dashboard.ServeHTTP(w, r)
+		}
+	})
 }

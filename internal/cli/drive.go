@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -20,6 +21,8 @@ import (
 type driveOptions struct {
 	slots  slotCount
 	asJSON bool
+	// dashboard is nil unless one is to be served.
+	dashboard net.Listener
 }
 
 func (o *driveOptions) addFlags(cmd *cobra.Command) {
@@ -36,6 +39,10 @@ func (db *local) drive(cmd *cobra.Command, study *store.Study, offer worker.Offe
 	tuneHeap()
 	meter := newMeter(cmd.ErrOrStderr())
 	log := slog.New(slog.NewTextHandler(meter, &slog.HandlerOptions{Level: slog.LevelWarn}))
+	if options.dashboard != nil {
+		end := db.serveDashboard(cmd, study, options.dashboard, log)
+		defer end()
+	}
 	solo := coordinator.Solo{
 		Store: db.Store, Study: study.ID, Log: log,
 		Worker: worker.Config{Slots: int(options.slots), Offers: []worker.Offer{offer}, Log: log},

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"net"
 
 	"github.com/spf13/cobra"
 
@@ -11,7 +12,7 @@ import (
 
 func newRunCommand() *cobra.Command {
 	var options driveOptions
-	var database string
+	var database, listen string
 	var fresh bool
 	cmd := &cobra.Command{
 		Use:   "run STUDY.yaml",
@@ -23,17 +24,25 @@ Run it again to resume an unfinished study, to print a finished one, or, with a
 larger budget, to extend it. If the study or its simulator has changed, it
 starts a new study and says why.`,
 		Example: `  zeroin run study.yaml
-  zeroin run study.yaml --budget 100000 --slots 8 --json`,
+  zeroin run study.yaml --budget 100000 --slots 8 --json
+  zeroin run study.yaml --listen 127.0.0.1:8080`,
 		Args: cobra.ExactArgs(1),
 	}
 	options.addFlags(cmd)
 	addDatabaseFlag(cmd, &database)
 	overrides := addOverrideFlags(cmd)
 	cmd.Flags().BoolVar(&fresh, "fresh", false, "start a new study even if an earlier one fits")
+	cmd.Flags().StringVar(&listen, "listen", "", "show the study in a browser while it runs, at `ADDR`; port 0 is any free one")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := studyfile.Load(args[0], overrides())
 		if err != nil {
 			return badInput(err)
+		}
+		if listen != "" {
+			if options.dashboard, err = net.Listen("tcp", listen); err != nil {
+				return badInput(fmt.Errorf("cannot serve the dashboard: %w; choose another --listen, such as 127.0.0.1:0", err))
+			}
+			defer options.dashboard.Close()
 		}
 		return runFile(cmd, file, database, options, fresh)
 	}
@@ -84,6 +93,9 @@ func runFile(cmd *cobra.Command, file *studyfile.File, database string, options 
 	}
 	if study.State == protocol.Finished {
 		fmt.Fprintln(cmd.ErrOrStderr(), "This is the stored answer. A larger --budget narrows it, and --fresh starts again.")
+		if options.dashboard != nil {
+			fmt.Fprintln(cmd.ErrOrStderr(), "Nothing runs, so there is no dashboard. `zeroin report` writes the study's page to a file.")
+		}
 		return db.conclude(cmd, study, options.asJSON)
 	}
 	return db.drive(cmd, study, offerOf(file.Simulator, opened), options)

@@ -1,0 +1,102 @@
+package web
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"embed"
+	"encoding/hex"
+	"html/template"
+	"time"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+var (
+	//go:embed dashboard/*.html
+	dashboardFiles embed.FS
+	//go:embed dashboard/style.css
+	dashboardStyle string
+	//go:embed dashboard/live.js
+	dashboardScript string
+	//go:embed dashboard/icon.svg
+	dashboardIcon string
+)
+
+var assets = map[string]struct{ kind, text string }{
+	"style.css": {"text/css; charset=utf-8", Stylesheet + dashboardStyle},
+	"live.js":   {"text/javascript; charset=utf-8", dashboardScript},
+	"icon.svg":  {"image/svg+xml", dashboardIcon},
+}
+
+var dashboardTemplates = template.Must(template.New("").Funcs(template.FuncMap{
+	"asset":    assetPath,
+	"count":    func(n any) string { return message.NewPrinter(language.English).Sprintf("%d", n) },
+	"minute":   func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
+	"slotTime": slotTime,
+}).ParseFS(dashboardFiles, "dashboard/*.html"))
+
+// view is what a page's template is given.
+type view struct {
+	Title string
+	// Live makes the script refresh the page.
+	Live bool
+	Data any
+
+	// These are filled in by render.
+	SignedIn, IsAdmin, IsRun bool
+	Tenant                   string
+}
+
+// render makes the whole page before it writes, so that a failure can still be reported.
+func (d *dashboard) render(v *visit, status int, name string, page view) error {
+	page.IsRun = d.run != nil
+	if token := v.studies.Token; token != nil {
+		page.SignedIn, page.IsAdmin, page.Tenant = true, token.Role == protocol.RoleAdmin, token.Tenant
+	}
+	var text bytes.Buffer
+	if err := dashboardTemplates.ExecuteTemplate(&text, name, page); err != nil {
+		return err
+	}
+	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	v.w.WriteHeader(status)
+	_, _ = text.WriteTo(v.w) // Only a visitor who has left makes it fail.
+	return nil
+}
+
+// assetPath changes with the asset, so that browsers may keep it for good.
+func assetPath(name string) string {
+	return "/assets/" + name + "?v=" + shortHash([]byte(assets[name].text))
+}
+
+func serveAsset(_ context.Context, v *visit) error {
+	asset, ok := assets[v.r.PathValue("name")]
+	if !ok {
+		return errNoSuchPage
+	}
+	v.w.Header().Set("Content-Type", asset.kind)
+	if v.r.URL.RequestURI() == assetPath(v.r.PathValue("name")) {
+		v.w.Header().Set("Cache-Control", "max-age=31536000, immutable")
+	}
+	_, _ = v.w.Write([]byte(asset.text))
+	return nil
+}
+
+func shortHash(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:8])
+}
+
+func slotTime(seconds float64) string {
+	printer := message.NewPrinter(language.English)
+	switch {
+	case seconds < 120:
+		return printer.Sprintf("%.1f s", seconds)
+	case seconds < 7200:
+		return printer.Sprintf("%.1f min", seconds/60)
+	}
+	return printer.Sprintf("%.1f h", seconds/3600)
+}

@@ -1,0 +1,130 @@
+package web
+
+import (
+	"context"
+	"encoding/base64"
+	"errors"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+
+	"github.com/zeroin/zeroin/internal/api/access"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+// The cookie holds the token itself. So it is checked anew at each request, and
+// any coordinator of a lab can answer.
+
+func (v *visit) overTLS() bool {
+	return v.r.TLS != nil || v.r.Header.Get("X-Forwarded-Proto") == "https"
+}
+
+// cookie has the port in its name, because browsers share cookies between the ports of a host.
+func (v *visit) cookie(secret string) *http.Cookie {
+	name := "zeroin" + (&url.URL{Host: v.r.Host}).Port()
+	if v.overTLS() {
+		name = "__Host-" + name
+	}
+	return &http.Cookie{
+		Name: name, Value: base64.RawURLEncoding.EncodeToString([]byte(secret)),
+		Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode, Secure: v.overTLS(),
+	}
+}
+
+func (v *visit) secret() string {
+	cookie, err := v.r.Cookie(v.cookie("").Name)
+	if err != nil {
+		return ""
+	}
+	secret, err := base64.RawURLEncoding.DecodeString(cookie.Value)
+	if err != nil {
+		return ""
+	}
+	return string(secret)
+}
+
+var errWorkerToken = &refusal{http.StatusUnauthorized, "this is a worker's token, which cannot see studies; sign in with a user token or the admin's"}
+
+// authenticate returns a *refusal for a secret that does not admit to the dashboard.
+func (d *dashboard) authenticate(ctx context.Context, secret string) (*store.Token, error) {
+	if secret == "" {
+		return nil, &refusal{http.StatusUnauthorized, "no token was given; paste yours here"}
+	}
+	if d.run != nil {
+		return d.run.authenticate(secret)
+	}
+	token, err := d.Store.Authenticate(ctx, secret)
+	switch {
+	case errors.Is(err, store.ErrNotFound):
+		return nil, &refusal{http.StatusUnauthorized, err.Error()}
+	case err == nil && token.Role == protocol.RoleWorker:
+		return nil, errWorkerToken
+	}
+	return token, err
+}
+
+func (d *dashboard) signedIn(handle visitHandler) visitHandler {
+	return func(ctx context.Context, v *visit) error {
+		token, err := d.authenticate(ctx, v.secret())
+		if _, refused := errors.AsType[*refusal](err); refused {
+			return v.redirect("/sign-in?next=" + url.QueryEscape(pageOrHome(v.r.URL.Path)))
+		} else if err != nil {
+			return err
+		}
+		v.studies = access.Studies{Store: d.Store, Token: token}
+		return handle(ctx, v)
+	}
+}
+
+var pagePath = regexp.MustCompile(`^/(workers|usage|studies/[\w-]+)$`)
+
+// pageOrHome keeps a sign-in from leading anywhere but to a page of the dashboard.
+func pageOrHome(path string) string {
+	if pagePath.MatchString(path) {
+		return path
+	}
+	return "/"
+}
+
+type signInForm struct{ Next, Mistake string }
+
+func (d *dashboard) offerSignIn(ctx context.Context, v *visit) error {
+	query := v.r.URL.Query()
+	next := pageOrHome(query.Get("next"))
+	// A lab's tokens last, so they must not be put where histories and logs keep them.
+	if d.run != nil && query.Has("token") {
+		return d.admit(ctx, v, query.Get("token"), next)
+	}
+	// A link from another site comes without the cookie. A second try from here has it.
+	if v.r.Header.Get("Sec-Fetch-Site") == "cross-site" {
+		v.w.Header().Set("Refresh", "0; url="+next)
+	}
+	return d.render(v, http.StatusOK, "sign-in", view{Title: "Sign in", Data: signInForm{Next: next}})
+}
+
+func (d *dashboard) signIn(ctx context.Context, v *visit) error {
+	if v.r.ParseForm() != nil {
+		return &refusal{http.StatusBadRequest, "the form is too large or malformed; give the token alone"}
+	}
+	return d.admit(ctx, v, strings.TrimSpace(v.r.PostForm.Get("token")), pageOrHome(v.r.PostForm.Get("next")))
+}
+
+func (d *dashboard) admit(ctx context.Context, v *visit, secret, next string) error {
+	_, err := d.authenticate(ctx, secret)
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		return d.render(v, refused.status, "sign-in", view{Title: "Sign in", Data: signInForm{next, refused.message}})
+	} else if err != nil {
+		return err
+	}
+	http.SetCookie(v.w, v.cookie(secret))
+	return v.redirect(next)
+}
+
+func (d *dashboard) signOut(_ context.Context, v *visit) error {
+	expired := v.cookie("")
+	expired.MaxAge = -1
+	http.SetCookie(v.w, expired)
+	return v.redirect("/sign-in")
+}

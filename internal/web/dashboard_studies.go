@@ -1,0 +1,118 @@
+package web
+
+import (
+	"context"
+	"encoding/json"
+	"html/template"
+	"net/http"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"github.com/zeroin/zeroin/internal/api/access"
+	"github.com/zeroin/zeroin/pkg/protocol"
+	"github.com/zeroin/zeroin/pkg/store"
+)
+
+const studiesPerPage = 25
+
+type studyList struct {
+	Studies []listedStudy
+	// Older is the study after which the next page starts, if there is one.
+	Older   string
+	IsFirst bool
+}
+
+type listedStudy struct{ protocol.Study }
+
+// Done counts replications as they arrive, where Used moves only once a round.
+func (s listedStudy) Done() int64 {
+	if s.State == protocol.Finished {
+		return s.Replications.Used
+	}
+	return min(max(s.Replications.Used, s.Replications.Simulated), s.Budget)
+}
+
+func (d *dashboard) listStudies(ctx context.Context, v *visit) (err error) {
+	var after uuid.UUID
+	if text := v.r.URL.Query().Get("after"); text != "" {
+		if after, err = uuid.Parse(text); err != nil {
+			return &refusal{http.StatusBadRequest, "this is not the address of a page of studies; start from the newest"}
+		}
+	}
+	found, err := v.studies.List(ctx, after, studiesPerPage+1)
+	if err != nil {
+		return err
+	}
+	list := studyList{IsFirst: after == uuid.Nil}
+	if len(found) > studiesPerPage {
+		found = found[:studiesPerPage]
+		list.Older = found[studiesPerPage-1].ID.String()
+	}
+	for _, study := range found {
+		list.Studies = append(list.Studies, listedStudy{study.Public()})
+	}
+	return d.render(v, http.StatusOK, "studies", view{Title: "Studies", Live: true, Data: list})
+}
+
+type controlledStudy struct {
+	Path                           string
+	CanPause, CanResume, CanCancel bool
+	RunEnded                       bool
+	Body                           template.HTML
+}
+
+func studyPath(id uuid.UUID) string { return "/studies/" + id.String() }
+
+func (d *dashboard) showStudy(ctx context.Context, v *visit) error {
+	return d.renderStudy(ctx, v, false)
+}
+
+func (d *dashboard) renderStudy(ctx context.Context, v *visit, runEnded bool) error {
+	study, err := v.studies.Find(ctx, v.r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	// An open page asks every second, and a long trace is costly to read.
+	state, err := json.Marshal([]any{study.Public(), runEnded})
+	if err != nil {
+		return err
+	}
+	version := `"` + shortHash(state) + `"`
+	v.w.Header().Set("ETag", version)
+	if v.r.Header.Get("If-None-Match") == version {
+		v.w.WriteHeader(http.StatusNotModified)
+		return nil
+	}
+	page := controlledStudy{Path: studyPath(study.ID), RunEnded: runEnded}
+	if !runEnded {
+		page.CanPause = study.State.Active()
+		page.CanResume = study.Source == "" && (study.State == protocol.Paused || study.State == protocol.Failed)
+		page.CanCancel = study.State != protocol.Finished && study.State != protocol.Cancelled
+	}
+	if page.Body, err = d.studyBody(ctx, study); err != nil {
+		return err
+	}
+	return d.render(v, http.StatusOK, "study", view{Title: study.Spec.Name, Live: !runEnded, Data: page})
+}
+
+func (d *dashboard) studyBody(ctx context.Context, study *store.Study) (template.HTML, error) {
+	data, err := Load(ctx, d.Store, study)
+	if err != nil {
+		return "", err
+	}
+	var body strings.Builder
+	err = Fragment(&body, data)
+	return template.HTML(body.String()), err // Fragment has escaped it.
+}
+
+func (d *dashboard) control(act func(access.Studies, context.Context, string) (*store.Study, error)) visitHandler {
+	return func(ctx context.Context, v *visit) error {
+		study, err := act(v.studies, ctx, v.r.PathValue("id"))
+		if err != nil {
+			return err
+		}
+		d.Changed()
+		return v.redirect(studyPath(study.ID))
+	}
+}
