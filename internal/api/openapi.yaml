@@ -47,6 +47,16 @@ paths:
       responses:
         "204": {description: Removed.}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/studies/{id}/report:
+    parameters: [{$ref: "#/components/parameters/Study"}]
+    get:
+      operationId: reportStudy
+      summary: Get a study's page as one self-contained file
+      responses:
+        "200":
+          description: The answer, its plots and what is needed to reproduce it.
+          content: {text/html: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/studies/{id}/pause:
     parameters: [{$ref: "#/components/parameters/Study"}]
     post:

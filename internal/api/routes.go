@@ -34,6 +34,7 @@ var routes = []route{
 	{http.MethodPost, prefix + "/studies", users, (*server).submitStudy},
 	{http.MethodGet, prefix + "/studies/{id}", users, onStudy(access.Studies.Find)},
 	{http.MethodDelete, prefix + "/studies/{id}", users, (*server).deleteStudy},
+	{http.MethodGet, prefix + "/studies/{id}/report", users, (*server).reportStudy},
 	{http.MethodPost, prefix + "/studies/{id}/pause", users, onStudy(access.Studies.Pause)},
 	{http.MethodPost, prefix + "/studies/{id}/resume", users, onStudy(access.Studies.Resume)},
 	{http.MethodPost, prefix + "/studies/{id}/cancel", users, onStudy(access.Studies.Cancel)},

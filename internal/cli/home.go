@@ -24,6 +24,8 @@ type home interface {
 	pause(ctx context.Context, ref string) (protocol.Study, error)
 	cancel(ctx context.Context, ref string) (protocol.Study, error)
 	remove(ctx context.Context, id uuid.UUID) error
+	// report returns a study's page as a self-contained HTML file.
+	report(ctx context.Context, ref string) ([]byte, error)
 	// resume and extend print for themselves, since only a local study is then run.
 	resume(cmd *cobra.Command, ref string, options driveOptions) error
 	extend(cmd *cobra.Command, ref string, total int64, options driveOptions) error

@@ -15,14 +15,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/coordinator"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
 const (
-	defaultDatabase = ".zeroin/studies.db"
-	// unknownStudyPath stands in hints for the file of a submitted study.
-	unknownStudyPath = "STUDY.yaml"
+	defaultDatabase  = ".zeroin/studies.db"
+	unknownStudyPath = wording.UnknownStudyPath
 	// startingTime is how long a run may take from queueing a study to claiming it.
 	startingTime = 2 * time.Second
 )

@@ -20,7 +20,7 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	addSection(root, "On this machine:", newInitCommand(), newCheckCommand(), newEvalCommand(), newRunCommand(), newBenchCommand(), newSchemaCommand())
 	addSection(root, "Studies, on the server if one is set and otherwise here:",
-		newListCommand(), newShowCommand(), newWatchCommand(), newWaitCommand(),
+		newListCommand(), newShowCommand(), newWatchCommand(), newWaitCommand(), newReportCommand(),
 		newPauseCommand(), newResumeCommand(), newExtendCommand(), newCancelCommand(), newDeleteCommand())
 	addSection(root, "On a server (--server or ZEROIN_SERVER):", newSubmitCommand(), newWorkersCommand(), newTenantCommand(), newTokenCommand())
 	root.AddCommand(newVersionCommand())

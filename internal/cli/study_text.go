@@ -11,8 +11,6 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
@@ -194,12 +192,3 @@ func briefState(s *protocol.Study) string {
 }
 
 func localMinute(t time.Time) string { return t.Local().Format(time.DateOnly + " 15:04") }
-
-func grouped(n int64) string { return message.NewPrinter(language.English).Sprint(n) }
-
-func counted(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return grouped(n) + " " + noun
-}

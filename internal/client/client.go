@@ -106,10 +106,26 @@ func call[T any](ctx context.Context, c *Client, method, path string, body any) 
 		return answer, c.refusal(response, data)
 	case response.StatusCode == http.StatusNoContent && method == http.MethodDelete:
 		return answer, nil
-	case json.Unmarshal(data, &answer) != nil:
+	case decode(response, data, &answer) != nil:
 		return answer, fmt.Errorf("%s does not answer as a zeroin coordinator does; check --server", c.server)
 	}
 	return answer, nil
+}
+
+// page is an answer in HTML.
+type page []byte
+
+func decode(response *http.Response, data []byte, answer any) error {
+	html, isPage := answer.(*page)
+	if !isPage {
+		return json.Unmarshal(data, answer)
+	}
+	// A proxy's sign-in page is HTML too, but is not offered as a file.
+	if !strings.HasPrefix(response.Header.Get("Content-Disposition"), "attachment") {
+		return errors.New("not a report")
+	}
+	*html = data
+	return nil
 }
 
 func (c *Client) request(ctx context.Context, method, path string, body any) (*http.Request, error) {

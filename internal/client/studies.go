@@ -42,6 +42,11 @@ func (c *Client) Study(ctx context.Context, ref string) (protocol.Study, error) 
 	return c.onStudy(ctx, http.MethodGet, ref, "", nil)
 }
 
+// Report returns a study's page as a self-contained HTML file.
+func (c *Client) Report(ctx context.Context, ref string) ([]byte, error) {
+	return call[page](ctx, c, http.MethodGet, "/studies"+segment(ref)+"/report", nil)
+}
+
 // Pause stops a study until it is resumed.
 func (c *Client) Pause(ctx context.Context, ref string) (protocol.Study, error) {
 	return c.onStudy(ctx, http.MethodPost, ref, "/pause", nil)

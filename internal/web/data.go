@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"encoding/json"
+	"net/url"
 
 	"github.com/zeroin/zeroin/internal/study"
 	"github.com/zeroin/zeroin/internal/studyfile"
@@ -21,15 +22,16 @@ type StudyData struct {
 	Budgets []int64 `json:"budgets"`
 	// Steps is the main trace, thinned.
 	Steps []Step `json:"steps"`
+	// Fingerprint is that of the simulator behind a stored result, if there is one.
+	Fingerprint string `json:"fingerprint,omitempty"`
 	// Origin is nil for a study that was submitted to a server.
 	Origin *Origin `json:"origin,omitempty"`
 }
 
 // Origin says how a local study ran its simulator.
 type Origin struct {
-	Path        string              `json:"path"`
-	Simulator   studyfile.Simulator `json:"simulator"`
-	Fingerprint string              `json:"fingerprint"`
+	Path      string              `json:"path"`
+	Simulator studyfile.Simulator `json:"simulator"`
 }
 
 // Step is an algo.Step whose Number and Used count from the start of the study.
@@ -51,10 +53,11 @@ func Load(ctx context.Context, db *store.Store, s *store.Study) (*StudyData, err
 		return nil, err
 	}
 	d := &StudyData{Study: s.Public(), Spec: s.Spec, Budgets: s.Budgets}
-	if s.Origin != nil {
-		if err := json.Unmarshal(s.Origin, &d.Origin); err != nil {
-			return nil, err
-		}
+	if d.Fingerprint, err = db.Fingerprint(ctx, s.ID); err != nil {
+		return nil, err
+	}
+	if d.Origin, err = readOrigin(s.Origin); err != nil {
+		return nil, err
 	}
 	stepsBefore := 0
 	for i, row := range rows {
@@ -72,6 +75,24 @@ func Load(ctx context.Context, db *store.Store, s *store.Study) (*StudyData, err
 		})
 	}
 	return d, nil
+}
+
+// readOrigin leaves out the parts of a URL that may be secret, as pages are passed on.
+func readOrigin(stored json.RawMessage) (origin *Origin, err error) {
+	if stored == nil {
+		return nil, nil
+	}
+	if err := json.Unmarshal(stored, &origin); err != nil || origin == nil {
+		return nil, err
+	}
+	if bridge := origin.Simulator.UMBridge; bridge != nil {
+		address, err := url.Parse(bridge.URL)
+		if bridge.URL = ""; err == nil {
+			address.User, address.RawQuery = nil, ""
+			bridge.URL = address.String()
+		}
+	}
+	return origin, nil
 }
 
 func floats(values []float64) (public []protocol.Float) {

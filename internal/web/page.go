@@ -5,6 +5,8 @@ import (
 	"embed"
 	"html/template"
 	"io"
+
+	"github.com/zeroin/zeroin/internal/wording"
 )
 
 // Stylesheet styles every page, in light and dark.
@@ -15,18 +17,40 @@ var Stylesheet string
 //go:embed templates/study*.html
 var studyFiles embed.FS
 
-var studyTemplates = template.Must(template.ParseFS(studyFiles, "templates/study*.html"))
+var studyTemplates = template.Must(template.New("").
+	Funcs(template.FuncMap{"grouped": wording.Grouped}).
+	ParseFS(studyFiles, "templates/study*.html"))
+
+// studyView is a study as the templates see it. Its methods make the page's parts.
+type studyView struct {
+	*StudyData
+	// Standalone unfolds what a report's reader should see without a click.
+	Standalone bool
+}
 
 // Fragment writes the body of a study's page, from its heading on. It has no
 // inline style and no script.
 func Fragment(w io.Writer, d *StudyData) error {
-	return studyTemplates.ExecuteTemplate(w, "study", d)
+	return studyTemplates.ExecuteTemplate(w, "study", studyView{StudyData: d})
 }
 
 // Report writes a study's page as a file that needs nothing else.
 func Report(w io.Writer, d *StudyData) error {
-	return studyTemplates.ExecuteTemplate(w, "report", struct {
-		Style template.CSS
-		Page  *StudyData
-	}{template.CSS(Stylesheet), d})
+	return studyTemplates.ExecuteTemplate(w, "report", studyView{StudyData: d, Standalone: true})
+}
+
+func (studyView) Style() template.CSS { return template.CSS(Stylesheet) }
+
+func (v studyView) Effort() string {
+	s := &v.Study
+	return wording.Grouped(s.Replications.Used) + " of " + wording.Counted(s.Budget, "replication") +
+		" used in " + wording.Counted(int64(s.Rounds), "round")
+}
+
+func (v studyView) RepeatCommand() string {
+	path := wording.UnknownStudyPath
+	if v.Origin != nil {
+		path = v.Origin.Path
+	}
+	return wording.RepeatCommand(v.Study.Failure, v.Study.Variables, path)
 }

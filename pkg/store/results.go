@@ -43,6 +43,13 @@ func (s *Store) EachResultAt(ctx context.Context, study uuid.UUID, x []float64, 
 	return s.eachResult(ctx, study, visit, " AND stream = $2 AND x = $3", int64(stream), encodePoint(x))
 }
 
+// Fingerprint returns the simulator's fingerprint in one of a study's results,
+// or "" if there are none.
+func (s *Store) Fingerprint(ctx context.Context, study uuid.UUID) (fingerprint string, err error) {
+	err = s.db.QueryRowContext(ctx, "SELECT coalesce((SELECT fingerprint FROM results WHERE study_id = $1 LIMIT 1), '')", study).Scan(&fingerprint)
+	return fingerprint, err
+}
+
 func (s *Store) eachResult(ctx context.Context, study uuid.UUID, visit func(Result) error, where string, args ...any) error {
 	return eachRow(ctx, s.db, func(rows *sql.Rows) error {
 		r := Result{Study: study}

@@ -1,0 +1,186 @@
+package web
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/zeroin/zeroin/internal/wording"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// spokenVariables is the most that one sentence names.
+const spokenVariables = 3
+
+// answerTable is one point: a root, the estimate so far or the closest point.
+type answerTable struct {
+	Title, Colour string
+	Headings      [3]string
+	Rows          []answerRow
+}
+
+type answerRow struct{ Name, Value, Detail string }
+
+// entry returns values[i], which is unknown if the vector is.
+func entry(values []protocol.Float, i int) float64 {
+	if i >= len(values) {
+		return math.NaN()
+	}
+	return float64(values[i])
+}
+
+func halfWidth(root *protocol.Root, i int) float64 {
+	return (entry(root.High, i) - entry(root.Low, i)) / 2
+}
+
+// best returns the first root, or else the estimate so far, or nil.
+func (v studyView) best() *protocol.Root {
+	if len(v.Study.Roots) > 0 {
+		return &v.Study.Roots[0]
+	}
+	if e := v.Study.Estimate; e != nil {
+		return &protocol.Root{X: e.X, Low: e.Low, High: e.High}
+	}
+	return nil
+}
+
+func (v studyView) confidence() string { return fmt.Sprintf("%.6g%%", 100*v.Study.Confidence) }
+
+// Lead is the answer in one sentence.
+func (v studyView) Lead() string {
+	s, best := &v.Study, v.best()
+	switch {
+	case len(s.Roots) > 1:
+		return fmt.Sprintf("%s at %d different points.", v.goal(), len(s.Roots))
+	case len(s.Roots) == 1:
+		return v.goal() + " at " + v.spoken(best) + "."
+	case s.State == protocol.Finished:
+		return "No point was found that meets " + v.targetWords() + "."
+	case best != nil:
+		return "The estimate so far is " + v.spoken(best) + "."
+	}
+	return "There is no estimate yet."
+}
+
+func (v studyView) goal() string {
+	if targets := v.Study.Targets; len(targets) == 1 {
+		return fmt.Sprintf("The mean of %s reaches %g", targets[0].Name, targets[0].Value)
+	}
+	return fmt.Sprintf("The %d targets are met", len(v.Study.Targets))
+}
+
+func (v studyView) targetWords() string {
+	if len(v.Study.Targets) == 1 {
+		return "the target"
+	}
+	return "all the targets"
+}
+
+func (v studyView) spoken(root *protocol.Root) string {
+	if len(v.Study.Variables) > spokenVariables {
+		return "the point below"
+	}
+	var parts []string
+	for i, name := range v.Study.Variables {
+		// A line must not break between a value and its half-width.
+		value := strings.ReplaceAll(wording.PlusMinus(entry(root.X, i), halfWidth(root, i)), " ", "\u00a0")
+		parts = append(parts, name+"\u00a0=\u00a0"+value)
+	}
+	if last := len(parts) - 1; last > 0 {
+		return strings.Join(parts[:last], ", ") + " and " + parts[last]
+	}
+	return strings.Join(parts, "")
+}
+
+// Explanation says how far to trust the lead.
+func (v studyView) Explanation() string {
+	s, best := &v.Study, v.best()
+	switch {
+	case s.Closest != nil:
+		return "Why: " + s.Closest.Reason
+	case best == nil:
+		return ""
+	case len(s.Roots) == 0:
+		return "The study has not finished, so this may still move."
+	case !wording.Finite(halfWidth(best, 0)):
+		return "The solver could not give an interval, so the precision of this answer is unknown."
+	}
+	text := fmt.Sprintf("Each interval is made to hold the true value in %s of studies like this one.", v.confidence())
+	if h := halfWidth(best, 0); len(s.Roots) == 1 && len(s.Variables) == 1 {
+		text = fmt.Sprintf("With %s confidence, the true value lies between %s and %s.", v.confidence(),
+			wording.SupportedDigits(entry(best.Low, 0), h), wording.SupportedDigits(entry(best.High, 0), h))
+	}
+	if v.withinTolerance() {
+		text += " The study stopped because it was within its tolerance."
+	}
+	switch {
+	case len(s.Roots) > 1 && v.Spec.Minimize != "":
+		text += " The root with the lowest " + v.Spec.Minimize + " comes first."
+	case len(s.Roots) > 1 && v.Spec.Maximize != "":
+		text += " The root with the highest " + v.Spec.Maximize + " comes first."
+	}
+	return text
+}
+
+func (v studyView) withinTolerance() bool { return v.Study.Stop != nil && *v.Study.Stop == "tolerance" }
+
+func (v studyView) Tables() (tables []answerTable) {
+	for n, root := range v.Study.Roots {
+		table := v.rootTable(&root)
+		if root.Share != nil {
+			table.Title = fmt.Sprintf("Root %d, reached from %.0f%% of the starts", n+1, 100**root.Share)
+			table.Colour = rootColour(n)
+		}
+		tables = append(tables, table)
+	}
+	if best := v.best(); best != nil && tables == nil {
+		tables = append(tables, v.rootTable(best))
+	}
+	if v.Study.Closest != nil {
+		tables = append(tables, v.closestTable())
+	}
+	return tables
+}
+
+func (v studyView) rootTable(root *protocol.Root) answerTable {
+	table := answerTable{Headings: [3]string{"Name", "Estimate", v.confidence() + " interval"}}
+	for i, name := range v.Study.Variables {
+		row := intervalRow(name, entry(root.X, i), entry(root.Low, i), entry(root.High, i))
+		if whole, ok := root.Integers[name]; ok {
+			row.Detail += fmt.Sprintf("; nearest whole numbers %.0f and %.0f", whole[0], whole[1])
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	for _, name := range v.Spec.Observe {
+		if observed, ok := root.Observed[name]; ok {
+			mean, h := float64(observed.Mean), distuv.UnitNormal.Quantile(0.5+v.Study.Confidence/2)*float64(observed.StdError)
+			table.Rows = append(table.Rows, intervalRow(name+" (observed)", mean, mean-h, mean+h))
+		}
+	}
+	return table
+}
+
+func intervalRow(name string, value, low, high float64) answerRow {
+	h := (high - low) / 2
+	row := answerRow{name, wording.PlusMinus(value, h), "no interval"}
+	if wording.Finite(h) {
+		row.Detail = wording.SupportedDigits(low, h) + " to " + wording.SupportedDigits(high, h)
+	}
+	return row
+}
+
+func (v studyView) closestTable() answerTable {
+	table := answerTable{Title: "The closest point", Headings: [3]string{"Name", "Value", "Target"}}
+	for i, name := range v.Study.Variables {
+		table.Rows = append(table.Rows, answerRow{Name: name, Value: plainNumber(entry(v.Study.Closest.X, i))})
+	}
+	for i, target := range v.Study.Targets {
+		mean := target.Value + entry(v.Study.Closest.Residual, i)
+		table.Rows = append(table.Rows, answerRow{"mean of " + target.Name, plainNumber(mean), plainNumber(target.Value)})
+	}
+	return table
+}
+
+func plainNumber(value float64) string { return wording.SupportedDigits(value, math.NaN()) }

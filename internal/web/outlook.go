@@ -1,0 +1,116 @@
+package web
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// outlook says what a further budget would buy.
+type outlook struct {
+	Sentences []string
+	// Totals heads the columns of Rows. The first is what has been used.
+	Totals  []int64
+	Rows    []outlookRow
+	Command string
+}
+
+type outlookRow struct {
+	Name  string
+	Cells []string
+}
+
+// Outlook is nil where there is nothing to go by, or the study cannot go on.
+func (v studyView) Outlook() *outlook {
+	s, o := &v.Study, &outlook{}
+	switch {
+	case s.State == protocol.Cancelled || s.Replications.Used == 0:
+		return nil
+	case v.withinTolerance():
+		o.say("Nothing that was asked for: the tolerance is met. For narrower intervals, run the study with a smaller one.")
+		return o
+	case s.Restarts != nil && wording.Finite(float64(s.Restarts.Unseen)):
+		o.say("More starts and narrower intervals. After %s, the chance that one more finds a new root is about %.2g%%.",
+			wording.Counted(int64(len(s.Restarts.Starts)), "start"), min(100*s.Restarts.Unseen, 99))
+	case s.Closest != nil:
+		o.say("It helps only if noise hid a root or the search was cut short. If a target is out of reach, change it or the bounds.")
+	case !v.project(o):
+		return nil
+	}
+	if total := min(4*s.Budget, studyfile.MaxBudget); s.State == protocol.Finished && total > s.Budget {
+		o.Command = fmt.Sprintf("zeroin extend %s --budget %d", s.ID, total)
+	}
+	return o
+}
+
+func (o *outlook) say(format string, args ...any) {
+	o.Sentences = append(o.Sentences, fmt.Sprintf(format, args...))
+}
+
+// project scales the half-widths by the square-root law, and reports whether any could be.
+func (v studyView) project(o *outlook) bool {
+	best, used := v.best(), v.Study.Replications.Used
+	if best == nil {
+		return false
+	}
+	o.Totals = []int64{used}
+	factors := []int64{2, 4, 10}
+	if v.Study.State != protocol.Finished {
+		factors = []int64{1, 4, 10}
+	}
+	for _, factor := range factors {
+		if total := min(factor*v.Study.Budget, studyfile.MaxBudget); total > o.Totals[len(o.Totals)-1] {
+			o.Totals = append(o.Totals, total)
+		}
+	}
+	needed := 0.0
+	for i, variable := range v.Spec.Variables {
+		h := halfWidth(best, i)
+		if !wording.Finite(h) || h <= 0 {
+			continue
+		}
+		o.addRow(variable.Name, func(growth float64) string {
+			shrunk := h / math.Sqrt(growth)
+			return "± " + wording.SupportedDigits(shrunk, shrunk)
+		})
+		if variable.Tolerance > 0 {
+			excess := h / variable.Tolerance
+			needed = max(needed, float64(used)*excess*excess)
+		}
+	}
+	if o.Rows == nil {
+		return false
+	}
+	o.addRow("simulator time", func(growth float64) string { return roughTime(growth * v.Study.SlotSeconds) })
+	o.say("Four times the replications make an interval about half as wide. These figures are projected from that rule.")
+	if needed > studyfile.MaxBudget {
+		o.say("The tolerance would take more than the largest budget allowed.")
+	} else if needed > float64(used) {
+		unit := math.Pow(10, max(math.Floor(math.Log10(needed))-1, 0))
+		o.say("The tolerance would take about %s in all.", wording.Counted(int64(math.Ceil(needed/unit)*unit), "replication"))
+	}
+	return true
+}
+
+func (o *outlook) addRow(name string, cell func(growth float64) string) {
+	row := outlookRow{Name: name}
+	for _, total := range o.Totals {
+		row.Cells = append(row.Cells, cell(float64(total)/float64(o.Totals[0])))
+	}
+	o.Rows = append(o.Rows, row)
+}
+
+func roughTime(seconds float64) string {
+	switch {
+	case seconds < 1:
+		return "< 1 s"
+	case seconds < 120:
+		return fmt.Sprintf("%.0f s", seconds)
+	case seconds < 2*3600:
+		return fmt.Sprintf("%.0f min", seconds/60)
+	}
+	return wording.Grouped(int64(math.Round(seconds/3600))) + " h"
+}
