@@ -125,14 +125,7 @@ func (s *commandSession) execute(ctx context.Context, stdout *lastLine) error {
 		// Some programs, Python among them, find their own files by this word.
 		cmd.Args[0] = s.path
 	}
-	p, err := s.launcher.start(cmd, stdout)
-	if err != nil {
-		return startError{err}
-	}
-	defer context.AfterFunc(ctx, p.kill)()
-	<-p.done
-	s.lastStderr = p.stderr.take()
-	return p.exit
+	return s.launcher.run(ctx, cmd, stdout, &s.lastStderr)
 }
 
 func (s *commandSession) stderr() string { return s.lastStderr }

@@ -134,14 +134,7 @@ func (s *dakotaSession) execute(ctx context.Context) error {
 		"ZEROIN_STUDY_DIR="+s.launcher.dir,
 		"ZEROIN_SEED="+strconv.Itoa(int(s.in.Seed)))
 	cmd.Dir = s.workdir
-	p, err := s.launcher.start(cmd, nil)
-	if err != nil {
-		return startError{err}
-	}
-	defer context.AfterFunc(ctx, p.kill)()
-	<-p.done
-	s.lastStderr = p.stderr.take()
-	return p.exit
+	return s.launcher.run(ctx, cmd, nil, &s.lastStderr)
 }
 
 func (s *dakotaSession) stderr() string { return s.lastStderr }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -87,6 +88,18 @@ func (l *launcher) start(cmd *exec.Cmd, stdout io.Writer) (*process, error) {
 		return nil, err
 	}
 	return p, nil
+}
+
+// run waits for a process that serves one replication, and keeps the end of its stderr.
+func (l *launcher) run(ctx context.Context, cmd *exec.Cmd, stdout io.Writer, stderr *string) error {
+	p, err := l.start(cmd, stdout)
+	if err != nil {
+		return startError{err}
+	}
+	defer context.AfterFunc(ctx, p.kill)()
+	<-p.done
+	*stderr = p.stderr.take()
+	return p.exit
 }
 
 func (l *launcher) admit() error {
