@@ -38,6 +38,7 @@ type server struct {
 	meters     meters
 	exposition http.Handler
 	parsers    *semaphore.Weighted
+	transfers  transfers
 }
 
 // New returns the handler of every route.
@@ -52,6 +53,7 @@ func New(config Config) http.Handler {
 		meters:     newMeters(config.Metrics),
 		exposition: promhttp.HandlerFor(config.Metrics, promhttp.HandlerOpts{}),
 		parsers:    semaphore.NewWeighted(maxParsers),
+		transfers:  transfers{transactions: semaphore.NewWeighted(maxTransactions)},
 	}
 	s.mux = s.newMux()
 	return s

@@ -40,6 +40,9 @@ func (s *server) serve(rt route, c *call) (err error) {
 		if c.token, err = s.admit(rt, c.r); err != nil {
 			return err
 		}
+		if rt.streams() {
+			return s.serveTransfer(rt, c)
+		}
 		if c.body, err = c.readBody(); err != nil {
 			return err
 		}

@@ -98,6 +98,30 @@ paths:
       responses:
         "200": {$ref: "#/components/responses/Study"}
         default: {$ref: "#/components/responses/Problem"}
+  /api/v1/studies/{id}/export:
+    parameters: [{$ref: "#/components/parameters/Study"}]
+    get:
+      operationId: exportStudy
+      summary: Export a study's trace, its points or an archive of it
+      parameters:
+        - {name: format, in: query, schema: {type: string, enum: [csv, points, archive], default: csv}}
+      responses:
+        "200":
+          description: The study as it stood at one moment.
+          content: {text/csv: {}, application/gzip: {}}
+        default: {$ref: "#/components/responses/Problem"}
+  /api/v1/imports:
+    post:
+      operationId: importStudy
+      summary: Add the study in an archive, under a new ID
+      description: A study that was queued or running arrives paused. The admin imports as the tenant `default`.
+      requestBody:
+        required: true
+        description: An archive of at most 1 GiB.
+        content: {application/gzip: {}}
+      responses:
+        "201": {$ref: "#/components/responses/Study"}
+        default: {$ref: "#/components/responses/Problem"}
   /api/v1/workers:
     get:
       operationId: listWorkers

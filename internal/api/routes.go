@@ -39,6 +39,8 @@ var routes = []route{
 	{http.MethodPost, prefix + "/studies/{id}/resume", users, onStudy(access.Studies.Resume)},
 	{http.MethodPost, prefix + "/studies/{id}/cancel", users, onStudy(access.Studies.Cancel)},
 	{http.MethodPost, prefix + "/studies/{id}/extend", users, (*server).extendStudy},
+	{http.MethodGet, exportPattern, users, (*server).exportStudy},
+	{http.MethodPost, importPattern, users, (*server).importStudy},
 	{http.MethodGet, prefix + "/workers", users, (*server).listWorkers},
 	{http.MethodGet, prefix + "/tenants", admin, (*server).listTenants},
 	{http.MethodPost, prefix + "/tenants", admin, (*server).addTenant},

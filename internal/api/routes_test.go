@@ -47,6 +47,7 @@ func TestEveryRouteIsGuarded(t *testing.T) {
 		area := strings.Split(path, "/")[3]
 		refused := map[string][]string{
 			"studies": {ownWorker, sharedWorker}, "workers": {ownWorker, sharedWorker}, "connection": {other, adminToken},
+			"imports": {ownWorker, sharedWorker},
 		}[area]
 		if refused == nil {
 			refused = []string{ownWorker, sharedWorker, owner, other}
@@ -114,7 +115,7 @@ func TestOversizedAndMalformedBodiesChangeNothing(t *testing.T) {
 	study := must(l.admin.Submit(t.Context(), spec("a")))
 	changes, large := l.changes.Load(), strings.Repeat(" ", maxBodyBytes+1)
 	for _, rt := range routes {
-		if rt.method != "POST" && rt.method != "PATCH" {
+		if rt.method != "POST" && rt.method != "PATCH" || rt.streams() {
 			continue
 		}
 		path := rt.path(study.ID.String())

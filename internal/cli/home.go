@@ -3,11 +3,13 @@ package cli
 import (
 	"context"
 	"errors"
+	"io"
 	"net/http"
 
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
+	"github.com/zeroin/zeroin/internal/archive"
 	"github.com/zeroin/zeroin/internal/client"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
@@ -26,6 +28,7 @@ type home interface {
 	remove(ctx context.Context, id uuid.UUID) error
 	// report returns a study's page as a self-contained HTML file.
 	report(ctx context.Context, ref string) ([]byte, error)
+	export(ctx context.Context, id uuid.UUID, format archive.Format, w io.Writer) error
 	// resume and extend print for themselves, since only a local study is then run.
 	resume(cmd *cobra.Command, ref string, options driveOptions) error
 	extend(cmd *cobra.Command, ref string, total int64, options driveOptions) error
@@ -46,13 +49,20 @@ func addHomeFlags(cmd *cobra.Command) *homeFlags {
 	return &flags
 }
 
-// with calls use with the chosen home. A typed flag beats a variable, and of
+// onServer reports whether the home is a server. A typed flag beats a variable, and of
 // two variables the server's wins.
-func (f *homeFlags) with(cmd *cobra.Command, use func(home) error) error {
+func (f *homeFlags) onServer(cmd *cobra.Command) (bool, error) {
 	if f.server != "" && typed(cmd, "server") && typed(cmd, "db") {
-		return badInput(errors.New("--server and --db name two places to look for studies; give one of them"))
+		return false, badInput(errors.New("--server and --db name two places to look for studies; give one of them"))
 	}
-	if f.server != "" && !typed(cmd, "db") {
+	return f.server != "" && !typed(cmd, "db"), nil
+}
+
+// with calls use with the chosen home.
+func (f *homeFlags) with(cmd *cobra.Command, use func(home) error) error {
+	if onServer, err := f.onServer(cmd); err != nil {
+		return err
+	} else if onServer {
 		return f.withServer(cmd, func(server *remote) error { return use(server) })
 	}
 	db, err := openLocal(cmd.Context(), f.database)

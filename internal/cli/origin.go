@@ -26,7 +26,8 @@ type origin struct {
 func originOf(study *store.Study) (origin, error) {
 	var o origin
 	if study.Origin == nil {
-		return o, fmt.Errorf("study %q was submitted to a server, whose workers have its simulator; give --server", study.Spec.Name)
+		return o, fmt.Errorf("study %q was submitted to a server, or imported without --study, so its simulator is not known here; give --server\n"+
+			"  or go on here:  zeroin export %s --format archive | zeroin import - --study STUDY.yaml", study.Spec.Name, study.ID)
 	}
 	err := json.Unmarshal(study.Origin, &o)
 	return o, err
@@ -35,12 +36,8 @@ func originOf(study *store.Study) (origin, error) {
 // studyFor returns the stored study that a file stands for, or a new one. The
 // reason is set when a new one takes the place of an earlier one.
 func (db *local) studyFor(ctx context.Context, file *studyfile.File, fingerprint string, fresh bool) (study *store.Study, reason string, err error) {
-	path, err := filepath.Abs(file.Path)
-	if err != nil {
-		return nil, "", err
-	}
-	wanted := store.NewStudy{Tenant: store.DefaultTenant(), Spec: file.Spec, Source: db.source(path)}
-	if wanted.Origin, err = json.Marshal(origin{path, file.Simulator, fingerprint}); err != nil {
+	wanted := store.NewStudy{Tenant: store.DefaultTenant(), Spec: file.Spec}
+	if wanted.Source, wanted.Origin, err = provenance(db.location, file, fingerprint); err != nil {
 		return nil, "", err
 	}
 	wanted.Reuse = func(earlier *store.Study) bool {
@@ -57,10 +54,20 @@ func (db *local) studyFor(ctx context.Context, file *studyfile.File, fingerprint
 	return study, reason, err
 }
 
+// provenance returns the Source and Origin of a file's study in the database at location.
+func provenance(location string, file *studyfile.File, fingerprint string) (string, json.RawMessage, error) {
+	path, err := filepath.Abs(file.Path)
+	if err != nil {
+		return "", nil, err
+	}
+	encoded, err := json.Marshal(origin{path, file.Simulator, fingerprint})
+	return source(location, path), encoded, err
+}
+
 // source identifies a study file. It is relative to an SQLite file, so that a
 // project can be moved together with its database.
-func (db *local) source(path string) string {
-	if database, err := filepath.Abs(db.location); err == nil && !store.IsPostgres(db.location) {
+func source(location, path string) string {
+	if database, err := filepath.Abs(location); err == nil && !store.IsPostgres(location) {
 		if relative, err := filepath.Rel(filepath.Dir(database), path); err == nil {
 			path = relative
 		}

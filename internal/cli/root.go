@@ -21,7 +21,8 @@ func Main(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	addSection(root, "On this machine:", newInitCommand(), newCheckCommand(), newEvalCommand(), newRunCommand(), newBenchCommand(), newSchemaCommand())
 	addSection(root, "Studies, on the server if one is set and otherwise here:",
 		newListCommand(), newShowCommand(), newWatchCommand(), newWaitCommand(), newReportCommand(),
-		newPauseCommand(), newResumeCommand(), newExtendCommand(), newCancelCommand(), newDeleteCommand())
+		newPauseCommand(), newResumeCommand(), newExtendCommand(), newCancelCommand(), newDeleteCommand(),
+		newExportCommand(), newImportCommand())
 	addSection(root, "On a server (--server or ZEROIN_SERVER):", newSubmitCommand(), newWorkersCommand(), newTenantCommand(), newTokenCommand())
 	root.AddCommand(newVersionCommand())
 	addCompletions(root)

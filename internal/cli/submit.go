@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
 func newSubmitCommand() *cobra.Command {
@@ -36,13 +37,18 @@ offers a simulator of that name. To solve a study here, use ` + "`zeroin run`.",
 			if err != nil {
 				return err
 			}
-			if !asJSON {
-				if _, err := fmt.Fprintln(cmd.OutOrStdout(), study.ID); err != nil {
-					return err
-				}
-			}
-			return printState(cmd, server, &study, asJSON)
+			return printNewStudy(cmd, server, &study, asJSON)
 		})
 	}
 	return cmd
+}
+
+// printNewStudy puts the ID alone on stdout, for a script to capture.
+func printNewStudy(cmd *cobra.Command, h home, study *protocol.Study, asJSON bool) error {
+	if !asJSON {
+		if _, err := fmt.Fprintln(cmd.OutOrStdout(), study.ID); err != nil {
+			return err
+		}
+	}
+	return printState(cmd, h, study, asJSON)
 }

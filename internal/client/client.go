@@ -49,11 +49,12 @@ func New(server, token string, tlsConfig *tls.Config) (*Client, error) {
 		// A redirect could lead the token to another server.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 		Transport: &http.Transport{
-			Proxy:               http.ProxyFromEnvironment,
-			DialContext:         (&net.Dialer{Timeout: connectTimeout}).DialContext,
-			TLSClientConfig:     tlsConfig.Clone(),
-			TLSHandshakeTimeout: connectTimeout,
-			IdleConnTimeout:     30 * time.Second,
+			Proxy:                 http.ProxyFromEnvironment,
+			DialContext:           (&net.Dialer{Timeout: connectTimeout}).DialContext,
+			TLSClientConfig:       tlsConfig.Clone(),
+			TLSHandshakeTimeout:   connectTimeout,
+			ExpectContinueTimeout: connectTimeout,
+			IdleConnTimeout:       30 * time.Second,
 		},
 	}}, nil
 }
@@ -86,11 +87,16 @@ func segment(name string) string {
 
 // call sends body as JSON, unless it is nil, and returns the decoded answer.
 func call[T any](ctx context.Context, c *Client, method, path string, body any) (T, error) {
-	var answer T
 	request, err := c.request(ctx, method, path, body)
 	if err != nil {
-		return answer, err
+		return *new(T), err
 	}
+	return send[T](c, request)
+}
+
+func send[T any](c *Client, request *http.Request) (T, error) {
+	var answer T
+	ctx := request.Context()
 	response, err := c.http.Do(request)
 	if err != nil {
 		return answer, c.explain(ctx, err)
@@ -104,7 +110,7 @@ func call[T any](ctx context.Context, c *Client, method, path string, body any) 
 		return answer, fmt.Errorf("the answer from %s is larger than %d MiB; ask for less, or check --server", c.server, maxResponseBytes>>20)
 	case response.StatusCode >= http.StatusMultipleChoices:
 		return answer, c.refusal(response, data)
-	case response.StatusCode == http.StatusNoContent && method == http.MethodDelete:
+	case response.StatusCode == http.StatusNoContent && request.Method == http.MethodDelete:
 		return answer, nil
 	case decode(response, data, &answer) != nil:
 		return answer, fmt.Errorf("%s does not answer as a zeroin coordinator does; check --server", c.server)

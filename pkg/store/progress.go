@@ -88,7 +88,11 @@ func insertSteps(ctx context.Context, tx *sql.Tx, id uuid.UUID, steps []Step) er
 // EachStep visits a study's trace in order of leg, branch and number. visit must
 // not use the store.
 func (s *Store) EachStep(ctx context.Context, study uuid.UUID, visit func(Step) error) error {
-	return eachRow(ctx, s.db, func(rows *sql.Rows) error {
+	return eachStep(ctx, s.db, study, visit)
+}
+
+func eachStep(ctx context.Context, q querier, study uuid.UUID, visit func(Step) error) error {
+	return eachRow(ctx, q, func(rows *sql.Rows) error {
 		var step Step
 		if err := rows.Scan(&step.Leg, &step.Branch, &step.Number, &step.Data); err != nil {
 			return err

@@ -35,12 +35,12 @@ func (s *Store) SaveResults(ctx context.Context, lease Lease, results []Result) 
 // EachResult visits every result of a study, in no order. visit must not use
 // the store.
 func (s *Store) EachResult(ctx context.Context, study uuid.UUID, visit func(Result) error) error {
-	return s.eachResult(ctx, study, visit, "")
+	return eachResult(ctx, s.db, study, visit, "")
 }
 
 // EachResultAt is EachResult for one point and stream.
 func (s *Store) EachResultAt(ctx context.Context, study uuid.UUID, x []float64, stream uint64, visit func(Result) error) error {
-	return s.eachResult(ctx, study, visit, " AND stream = $2 AND x = $3", int64(stream), encodePoint(x))
+	return eachResult(ctx, s.db, study, visit, " AND stream = $2 AND x = $3", int64(stream), encodePoint(x))
 }
 
 // Fingerprint returns the simulator's fingerprint in one of a study's results,
@@ -50,8 +50,8 @@ func (s *Store) Fingerprint(ctx context.Context, study uuid.UUID) (fingerprint s
 	return fingerprint, err
 }
 
-func (s *Store) eachResult(ctx context.Context, study uuid.UUID, visit func(Result) error, where string, args ...any) error {
-	return eachRow(ctx, s.db, func(rows *sql.Rows) error {
+func eachResult(ctx context.Context, q querier, study uuid.UUID, visit func(Result) error, where string, args ...any) error {
+	return eachRow(ctx, q, func(rows *sql.Rows) error {
 		r := Result{Study: study}
 		var stream int64
 		var point sql.RawBytes

@@ -83,17 +83,9 @@ func (s *Store) lockTenant(ctx context.Context, tx *sql.Tx, id uuid.UUID) error 
 // checkQuota refuses to let a study run unless its whole budget fits, beside
 // those of the tenant's other active studies. The tenant must be locked.
 func (s *Store) checkQuota(ctx context.Context, tx *sql.Tx, study *Study) error {
-	tenant, err := tenantNamed(ctx, tx, study.TenantName)
+	tenant, promised, err := s.quotaBeside(ctx, tx, study)
 	if err != nil || tenant.MaxReplications == 0 {
 		return err
-	}
-	others, err := s.studies(ctx, tx, "s.tenant_id = $1 AND s.id <> $2 AND s.state IN ('queued', 'running')", study.Tenant, study.ID)
-	if err != nil {
-		return err
-	}
-	var promised int64
-	for _, other := range others {
-		promised += other.unspent()
 	}
 	if left := tenant.MaxReplications - tenant.Replications - promised; study.unspent() > left {
 		return refuse(ErrQuota, "study %q may need %d more replications, but tenant %q has %d left of its quota max_replications of %d "+
@@ -101,6 +93,22 @@ func (s *Store) checkQuota(ctx context.Context, tx *sql.Tx, study *Study) error 
 			study.Spec.Name, study.unspent(), tenant.Name, max(left, 0), tenant.MaxReplications, tenant.Replications, promised)
 	}
 	return nil
+}
+
+// quotaBeside returns a study's tenant and, if that has a quota, how much of it
+// is kept for its other active studies.
+func (s *Store) quotaBeside(ctx context.Context, tx *sql.Tx, study *Study) (tenant Tenant, promised int64, err error) {
+	if tenant, err = tenantNamed(ctx, tx, study.TenantName); err != nil || tenant.MaxReplications == 0 {
+		return tenant, 0, err
+	}
+	others, err := s.studies(ctx, tx, "s.tenant_id = $1 AND s.id <> $2 AND s.state IN ('queued', 'running')", study.Tenant, study.ID)
+	if err != nil {
+		return tenant, 0, err
+	}
+	for _, other := range others {
+		promised += other.unspent()
+	}
+	return tenant, promised, nil
 }
 
 func (s *Study) unspent() int64 { return max(s.Budget()-s.Progress.Replications.Simulated, 0) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/zeroin/zeroin/internal/archive"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
 )
@@ -38,14 +39,28 @@ func (s Studies) scope() (uuid.UUID, error) {
 	return uuid.Nil, ErrForbidden
 }
 
-// Submit queues a study for the token's tenant. The admin's is the default one.
-func (s Studies) Submit(ctx context.Context, spec *protocol.Spec) (*store.Study, error) {
+// owner returns the tenant of the token's new studies. The admin's is the default one.
+func (s Studies) owner() (uuid.UUID, error) {
 	tenant, err := s.scope()
-	if err != nil {
+	if err == nil && tenant == uuid.Nil {
+		tenant = store.DefaultTenant()
+	}
+	return tenant, err
+}
+
+// Import stores an archive's study for the token's tenant.
+func (s Studies) Import(ctx context.Context, checked *archive.Checked) (_ *store.Study, err error) {
+	if checked.Study.Tenant, err = s.owner(); err != nil {
 		return nil, err
 	}
-	if tenant == uuid.Nil {
-		tenant = store.DefaultTenant()
+	return checked.Import(ctx, s.Store)
+}
+
+// Submit queues a study for the token's tenant.
+func (s Studies) Submit(ctx context.Context, spec *protocol.Spec) (*store.Study, error) {
+	tenant, err := s.owner()
+	if err != nil {
+		return nil, err
 	}
 	return s.Store.CreateStudy(ctx, store.NewStudy{Tenant: tenant, Spec: *spec})
 }

@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/google/uuid"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/zeroin/zeroin/internal/archive"
+)
+
+func newExportCommand() *cobra.Command {
+	var formatName, path string
+	cmd := &cobra.Command{
+		Use:   "export ID",
+		Short: "Write a study's trace, its points or an archive of it",
+		Long: `Export writes a study as it stands, even while it runs, in one of three formats:
+
+  csv      the trace, with a row for each step
+  points   CSV with a row for each point, and the means and standard errors there
+  archive  all that ` + "`zeroin import`" + ` needs to show or resume the study elsewhere
+
+` + idHelp,
+		Example: `  zeroin export last > trace.csv
+  zeroin export last --format points -o points.csv
+  zeroin export reorder-levels --format archive -o reorder-levels.zeroin`,
+	}
+	cmd.Flags().StringVar(&formatName, "format", string(archive.Trace), "`FORMAT` is csv, points or archive")
+	cmd.Flags().StringVarP(&path, "output", "o", "", "write to `FILE` in place of stdout")
+	return aboutOneStudy(cmd, func(h home, ref string) error {
+		format, err := archive.ParseFormat(formatName)
+		if err != nil {
+			return badInput(err)
+		}
+		toStdout := path == "" || path == "-"
+		if out, ok := cmd.OutOrStdout().(*os.File); ok && toStdout && format == archive.Whole && term.IsTerminal(int(out.Fd())) {
+			return badInput(errors.New("an archive is not for a terminal; give -o FILE"))
+		}
+		study, err := h.find(cmd.Context(), ref)
+		if err != nil {
+			return err
+		}
+		// Nothing is written until all is read, so a failed export spoils no earlier one.
+		whole, _, err := archive.Spool(func(w io.Writer) error { return h.export(cmd.Context(), study.ID, format, w) })
+		if err != nil {
+			return err
+		}
+		defer whole.Close()
+		if toStdout {
+			_, err = io.Copy(cmd.OutOrStdout(), whole)
+			return err
+		}
+		return copyToFile(path, whole)
+	})
+}
+
+func copyToFile(path string, from io.Reader) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return badInput(fmt.Errorf("%w; give -o a file that you can write", err))
+	}
+	_, err = io.Copy(file, from)
+	return errors.Join(err, file.Close())
+}
+
+func (db *local) export(ctx context.Context, id uuid.UUID, format archive.Format, w io.Writer) error {
+	return archive.Export(ctx, db.Store, id, format, w)
+}
+
+func (r *remote) export(ctx context.Context, id uuid.UUID, format archive.Format, w io.Writer) error {
+	return r.Export(ctx, id, string(format), w)
+}
