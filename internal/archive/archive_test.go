@@ -139,7 +139,7 @@ func TestBadArchivesImportNothing(t *testing.T) {
 		"budgets must rise":        edited(`"budgets":\[.*?\]`, `"budgets":[]`),
 		"no state":                 edited(`"finished"`, `"done"`),
 		"has an outcome":           edited(`"finished"`, `"paused"`),
-		"leg 1":                    edited(`"legs":\w+`, `"legs":[{"instalment":2}]`),
+		"leg 1":                    edited(`"legs":\[\]`, `"legs":[{"instalment":2}]`),
 		"root 1":                   edited(`"low":\[.*?\]`, `"low":[]`),
 		"the estimate":             edited(`"rounds"`, `"estimate":{"x":[1]},"rounds"`),
 		"closest":                  edited(`"rounds"`, `"closest":{"x":[1,2]},"rounds"`),

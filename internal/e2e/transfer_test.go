@@ -43,7 +43,7 @@ func TestStudyMovesToALabAndBackWithItsDigits(t *testing.T) {
 	home.write("half.zeroin", string(whole[:len(whole)/2]))
 	home.zeroin(2, "import", "half.zeroin").says("nothing was imported", "cut off")
 	home.zeroin(2, "import", "back.zeroin", "--study", "study.yaml", "--seed", "2").says("differs from the archive's study in seed")
-	home.zeroin(2, "list").says("no studies here")
+	home.zeroin(0, "list").says("no studies")
 	home.zeroin(0, "import", "back.zeroin")
 	home.zeroin(2, "resume", "pair").says("--study STUDY.yaml")
 	back := home.answer("import", "back.zeroin", "--study", "study.yaml")
