@@ -26,8 +26,8 @@ type origin struct {
 func originOf(study *store.Study) (origin, error) {
 	var o origin
 	if study.Origin == nil {
-		return o, fmt.Errorf("study %q was submitted to a server, or imported without --study, so its simulator is not known here; give --server\n"+
-			"  or go on here:  zeroin export %s --format archive | zeroin import - --study STUDY.yaml", study.Spec.Name, study.ID)
+		return o, fmt.Errorf("study %q was submitted to a server, or imported without --study, so its simulator is not known here; "+
+			"give --server, or import its archive with --study STUDY.yaml (`zeroin export ID --format archive -o FILE` writes one)", study.Spec.Name)
 	}
 	err := json.Unmarshal(study.Origin, &o)
 	return o, err

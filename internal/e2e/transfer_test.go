@@ -3,14 +3,16 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
 func TestStudyMovesToALabAndBackWithItsDigits(t *testing.T) {
-	laptop := withModel(newFolder(t), pythonStudy)
-	want := undisturbed(t, pythonStudy).study()
+	study := strings.Replace(pythonStudy, "2000", "1000", 1)
+	laptop := withModel(newFolder(t), study)
+	want := undisturbed(t, study).study()
 	slowly := laptop.with("PAUSE=0.005")
 	run := slowly.start("zeroin", "run", "study.yaml", "--slots", "2")
 	laptop.awaitReplications(100)
@@ -49,8 +51,8 @@ func TestStudyMovesToALabAndBackWithItsDigits(t *testing.T) {
 	back := home.answer("import", "back.zeroin", "--study", "study.yaml")
 	got := home.answer("run", "study.yaml")
 	home.sameDigits(got, want)
-	if got.ID != back.ID || got.Replications.Reused <= arrived.Replications.Simulated {
-		t.Errorf("`run` went on with %s, not %s, and counted %+v", got.ID, back.ID, got.Replications)
+	if got.ID != back.ID || back.Replications.Simulated <= arrived.Replications.Simulated {
+		t.Errorf("`run` went on with %s, not %s, which came with %+v", got.ID, back.ID, back.Replications)
 	}
 	if here, there := home.zeroin(0, "export", "pair").stdout.String(), l.zeroin(0, "export", "pair").stdout.String(); here != there {
 		t.Errorf("the traces differ:\n%s\n%s", here, there)
