@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/zeroin/zeroin/internal/testdb"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
 )
@@ -24,7 +25,7 @@ func storedStep(leg, branch, number, variables int) store.Step {
 	return store.Step{Leg: leg, Branch: branch, Number: number, Data: data}
 }
 
-func storedStudy(t testing.TB, spec protocol.Spec, update store.Update) (*store.Store, *store.Study) {
+func storedStudy(t testing.TB, database string, spec protocol.Spec, update store.Update) (*store.Store, *store.Study) {
 	check := func(err error) {
 		t.Helper()
 		if err != nil {
@@ -32,7 +33,7 @@ func storedStudy(t testing.TB, spec protocol.Spec, update store.Update) (*store.
 		}
 	}
 	ctx := t.Context()
-	db, err := store.Open(ctx, filepath.Join(t.TempDir(), "studies.db"))
+	db, err := store.Open(ctx, database)
 	check(err)
 	t.Cleanup(func() { check(db.Close()) })
 	s, err := db.CreateStudy(ctx, store.NewStudy{Tenant: store.DefaultTenant(), Spec: spec})
@@ -49,12 +50,17 @@ func storedStudy(t testing.TB, spec protocol.Spec, update store.Update) (*store.
 }
 
 func TestLoadThinsTheMainTraceAndJoinsItsLegs(t *testing.T) {
+	t.Run("sqlite", func(t *testing.T) { checkThinning(t, filepath.Join(t.TempDir(), "studies.db")) })
+	t.Run("postgres", func(t *testing.T) { checkThinning(t, testdb.Postgres(t)) })
+}
+
+func checkThinning(t *testing.T, database string) {
 	update := store.Update{Legs: []store.Leg{{Used: 1000}}}
 	for number := range 1000 {
 		update.Steps = append(update.Steps, storedStep(0, 0, number, 1))
 	}
 	update.Steps = append(update.Steps, storedStep(0, 1, 0, 1), storedStep(1, 0, 0, 1), storedStep(1, 0, 1, 1))
-	db, s := storedStudy(t, solvedStudy(t).Spec, update)
+	db, s := storedStudy(t, database, solvedStudy(t).Spec, update)
 	d, err := Load(t.Context(), db, s)
 	if err != nil {
 		t.Fatal(err)
@@ -83,7 +89,7 @@ func BenchmarkReport(b *testing.B) {
 			for number := range steps {
 				update.Steps = append(update.Steps, storedStep(0, 0, number, len(spec.Variables)))
 			}
-			db, s := storedStudy(b, spec, update)
+			db, s := storedStudy(b, filepath.Join(b.TempDir(), "studies.db"), spec, update)
 			for b.Loop() {
 				d, err := Load(b.Context(), db, s)
 				if err == nil {

@@ -84,7 +84,7 @@ func (v studyView) project(o *outlook) bool {
 	if o.Rows == nil {
 		return false
 	}
-	o.addRow("simulator time", func(growth float64) string { return roughTime(growth * v.Study.SlotSeconds) })
+	o.addRow("simulator time", func(growth float64) string { return slotTime(growth * v.Study.SlotSeconds) })
 	o.say("Four times the replications make an interval about half as wide. These figures are projected from that rule.")
 	if needed > studyfile.MaxBudget {
 		o.say("The tolerance would take more than the largest budget allowed.")
@@ -101,16 +101,4 @@ func (o *outlook) addRow(name string, cell func(growth float64) string) {
 		row.Cells = append(row.Cells, cell(float64(total)/float64(o.Totals[0])))
 	}
 	o.Rows = append(o.Rows, row)
-}
-
-func roughTime(seconds float64) string {
-	switch {
-	case seconds < 1:
-		return "< 1 s"
-	case seconds < 120:
-		return fmt.Sprintf("%.0f s", seconds)
-	case seconds < 2*3600:
-		return fmt.Sprintf("%.0f min", seconds/60)
-	}
-	return wording.Grouped(int64(math.Round(seconds/3600))) + " h"
 }
