@@ -48,12 +48,12 @@ type view struct {
 
 	// These are filled in by render.
 	SignedIn, IsAdmin, IsRun bool
-	Tenant                   string
+	Name, Tenant             string
 }
 
 // render makes the whole page before it writes, so that a failure can still be reported.
 func (d *dashboard) render(v *visit, status int, name string, page view) error {
-	page.IsRun = d.run != nil
+	page.Name, page.IsRun = name, d.run != nil
 	if token := v.studies.Token; token != nil {
 		page.SignedIn, page.IsAdmin, page.Tenant = true, token.Role == protocol.RoleAdmin, token.Tenant
 	}
