@@ -90,10 +90,12 @@ func TestDashboardKeepsTenantsApart(t *testing.T) {
 	}
 	l.isIn(protocol.Queued, other)
 
+	_, err := l.store.SetTenant(t.Context(), "biology", protocol.TenantSettings{MaxSlots: new(64), MaxReplications: new(int64(50000))})
+	l.ok(err)
 	admin := l.signedIn(labAdmin)
 	admin.get("/").has("orbit", "yeast")
 	admin.get("/workers").has("cyclotron", "incubator")
-	admin.get("/usage").is(http.StatusOK).has("physics", "biology")
+	admin.get("/usage").is(http.StatusOK).has("physics", "biology", "slot limit 64", "of 50,000")
 }
 
 func TestDashboardControlsAStudyOnlyFromItsOwnPages(t *testing.T) {
