@@ -20,17 +20,14 @@ test:
 	@scripts/need postgres python3
 	go test -parallel 4 -timeout 20m $(TESTFLAGS) ./...
 
-# SQLite's translated C is left uninstrumented, which saves a third of each run's time.
-RACE := -race -gcflags=modernc.org/...=-race=false
-
 test-race:
 	@scripts/need cc
-	$(MAKE) test TESTFLAGS='$(RACE)'
+	$(MAKE) test TESTFLAGS=-race
 
 # The build tag "full" adds the tests that are slow or need more than Python.
 test-all:
 	@scripts/need postgres python3 cc numpy Rscript nats-server chromium
-	PATH="$$(scripts/need --path numpy):/usr/sbin" $(MAKE) test TESTFLAGS='$(RACE) -vet=off -tags full'
+	PATH="$$(scripts/need --path numpy):/usr/sbin" $(MAKE) test TESTFLAGS='-race -vet=off -tags full'
 
 # Needs Docker. STANDINS=1 builds the base images from this host, as a failed pull does.
 compose-test:
