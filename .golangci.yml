@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [full, stats]
+  build-tags: [full, stats, chaos]
 
 linters:
   default: standard

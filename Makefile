@@ -41,6 +41,7 @@ CHAOS_PARALLEL ?= 10
 chaos:
 	@scripts/need postgres
 	CHAOS_RUNS=$(CHAOS_RUNS) CHAOS_SEED=$(CHAOS_SEED) go test -v -count 1 -run '^TestChaos$$' -parallel $(CHAOS_PARALLEL) -timeout 0 $(TESTFLAGS) ./internal/e2e
+	go test -tags chaos -count=1 -run 'AnyNodeOfACluster|OneReplica' -timeout 1h ./internal/e2e
 
 # Go fuzzes one target at a time.
 FUZZTIME ?= 30s
@@ -63,7 +64,7 @@ bench: build
 lint: lint-go lint-python
 
 lint-go: $(GOLANGCI_LINT)
-	go vet -tags full,stats ./...
+	go vet -tags full,stats,chaos ./...
 	$(GOLANGCI_LINT) run ./...
 
 # mypy takes one file at a time, because several are named model.py.
