@@ -4,12 +4,12 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/zeroin/zeroin/internal/study"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/sample"
 	"github.com/zeroin/zeroin/pkg/store"
 )
@@ -62,7 +62,7 @@ func interleaved(n int, vectors ...[]float64) (cells []string) {
 	for i := range n {
 		for _, vector := range vectors {
 			cell := ""
-			if i < len(vector) && !math.IsNaN(vector[i]) && !math.IsInf(vector[i], 0) {
+			if i < len(vector) && wording.Finite(vector[i]) {
 				cell = strconv.FormatFloat(vector[i], 'g', -1, 64)
 			}
 			cells = append(cells, cell)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/zeroin/zeroin/internal/bench"
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
@@ -153,7 +154,7 @@ const benchColumns = "%-7s %-22s %11s %6s %12s %9s %7s %5s\n"
 
 func printBenchRow(w io.Writer, row bench.Row) {
 	known := func(format string, value protocol.Float) string {
-		if !finite(float64(value)) {
+		if !wording.Finite(float64(value)) {
 			return "-"
 		}
 		return fmt.Sprintf(format, value)
@@ -162,6 +163,6 @@ func printBenchRow(w io.Writer, row bench.Row) {
 	if row.ErrorRatio >= 100 {
 		ratioFormat = "%.3g"
 	}
-	fmt.Fprintf(w, benchColumns, cmp.Or(row.Solver, "auto"), row.Model, grouped(row.Budget), strconv.Itoa(row.Runs),
+	fmt.Fprintf(w, benchColumns, cmp.Or(row.Solver, "auto"), row.Model, wording.Grouped(row.Budget), strconv.Itoa(row.Runs),
 		known(ratioFormat, row.ErrorRatio), known("%.1f%%", 100*row.Coverage), strconv.Itoa(row.Rounds), strconv.Itoa(row.Lost))
 }

@@ -6,11 +6,11 @@ import (
 	"io"
 	"math"
 	"runtime"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -51,7 +51,7 @@ Warnings leave it at 0, since the study can still run.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return checkStudy(cmd, args[0], int(slots), asJSON) },
 	}
 	cmd.Flags().Var(&slots, "slots", "forecast the time on `N` slots")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	addJSONFlag(cmd, &asJSON)
 	return cmd
 }
 
@@ -68,7 +68,7 @@ func checkStudy(cmd *cobra.Command, path string, slots int, asJSON bool) error {
 	switch err = t.run(cmd.Context()); {
 	case errors.As(err, &failed):
 		report.Failure = failed.Failure
-		err = errors.New(describeFailure(failed.Failure, report.Variables, path))
+		err = errors.New(wording.DescribeFailure(failed.Failure, report.Variables, path))
 	case err != nil:
 		return err
 	default:
@@ -107,20 +107,17 @@ func (r *checkReport) print(w io.Writer, path string) error {
 		return err
 	}
 	fmt.Fprintf(w, "\nseed      %s\n", r.seedVerdict())
-	fmt.Fprintf(w, "cost      %s a replication", roughSeconds(float64(r.ReplicationSeconds)))
+	fmt.Fprintf(w, "cost      %s a replication", wording.Duration(float64(r.ReplicationSeconds)))
 	if r.StartupSeconds >= noticeableSeconds {
-		fmt.Fprintf(w, ", after %s to start", roughSeconds(float64(r.StartupSeconds)))
+		fmt.Fprintf(w, ", after %s to start", wording.Duration(float64(r.StartupSeconds)))
 	}
-	slots := fmt.Sprintf("%d slots", r.Slots)
-	if r.Slots == 1 {
-		slots = "1 slot"
-	}
-	fmt.Fprintf(w, "\nforecast  about %s of simulation for the budget of %d on %s\n", roughSeconds(float64(r.ForecastSeconds)), r.Budget, slots)
+	fmt.Fprintf(w, "\nforecast  about %s of simulation for the budget of %d on %s\n",
+		wording.Duration(float64(r.ForecastSeconds)), r.Budget, wording.Counted(r.Slots, "slot"))
 	for _, f := range r.Warnings {
 		fmt.Fprintf(w, "\nwarning: %s\n  cost:  %s\n  fix:   %s\n", f.Message, f.Cost, f.Fix)
 	}
 	if r.OK {
-		fmt.Fprintf(w, "\nNo fault found. Solve it:  zeroin run %s\n", shellQuote(path))
+		fmt.Fprintf(w, "\nNo fault found. Solve it:  zeroin run %s\n", wording.ShellQuote(path))
 	}
 	return nil
 }
@@ -134,27 +131,4 @@ func (r *checkReport) seedVerdict() string {
 	default:
 		return "the same seed gives the same outputs, and different seeds differ"
 	}
-}
-
-// roughSeconds writes a time to about two digits. It takes seconds because a
-// forecast can be too long for a time.Duration.
-func roughSeconds(seconds float64) string {
-	units := []struct {
-		name          string
-		seconds, from float64
-	}{
-		{"years", 365 * 86400, 2}, {"days", 86400, 2}, {"h", 3600, 1.5}, {"min", 60, 1.5},
-		{"s", 1, 1}, {"ms", 1e-3, 1}, {"µs", 1e-6, 1}, {"ns", 1e-9, 0},
-	}
-	unit := units[0]
-	for _, unit = range units {
-		if seconds >= unit.from*unit.seconds {
-			break
-		}
-	}
-	value, decimals := seconds/unit.seconds, 0
-	if value < 9.95 {
-		decimals = 1
-	}
-	return strconv.FormatFloat(value, 'f', decimals, 64) + " " + unit.name
 }

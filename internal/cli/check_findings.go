@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/sample"
 )
 
@@ -70,7 +70,7 @@ func (t *trial) unrepeatable() []finding {
 	f := finding{
 		Code: "not_repeatable",
 		Message: fmt.Sprintf("the seed does not control the simulator: %s %s=%s and then %s",
-			what, t.setup.Outputs[m.output], studyfile.FormatNumber(m.first), studyfile.FormatNumber(m.second)),
+			what, t.setup.Outputs[m.output], wording.Number(m.first), wording.Number(m.second)),
 		Cost: "the digits will differ from run to run, a failure cannot be repeated, and slopes take more replications without common random numbers",
 		Fix:  t.howToSeed(),
 	}
@@ -131,7 +131,7 @@ func (t *trial) unvarying() []finding {
 		found = append(found, finding{
 			Code: "no_variation_seen",
 			Message: fmt.Sprintf("%s was %s for all %d seeds, which can be chance for a rare event or a 0/1 output",
-				t.setup.Outputs[i], studyfile.FormatNumber(t.moments.Mean[i]), n),
+				t.setup.Outputs[i], wording.Number(t.moments.Mean[i]), n),
 			Cost: "where an output is flat the solver spends replications on finding a slope",
 			Fix:  fix,
 		})
@@ -146,7 +146,7 @@ func (t *trial) tightTimeout() []finding {
 	}
 	return []finding{{
 		Code:    "tight_timeout",
-		Message: fmt.Sprintf("a replication takes %s, which is over half of the timeout of %s", roughSeconds(t.cost()), timeout),
+		Message: fmt.Sprintf("a replication takes %s, which is over half of the timeout of %s", wording.Duration(t.cost()), timeout),
 		Cost:    "a slow seed or a busy machine will fail the study, or bias it if such replications are skipped",
 		Fix:     "raise the simulator's timeout",
 	}}

@@ -96,11 +96,3 @@ func TestCheckListsTheMistakesOfAFile(t *testing.T) {
 	study := writeTrialStudy(t, "simulator: {builtin: queue}\n"+trialQuestion+"budgte: 5\nretries: -1\n", nil)
 	invoke(t, exitBadInput, "check", study).wantStderr("study.yaml:4: unknown key", "study.yaml:5: retries")
 }
-
-func TestRoughSeconds(t *testing.T) {
-	for seconds, want := range map[float64]string{0: "0.0 ns", 2.5e-6: "2.5 µs", 0.0421: "42 ms", 75: "75 s", 600: "10 min", 7200: "2.0 h", 1e12: "31710 years"} {
-		if got := roughSeconds(seconds); got != want {
-			t.Errorf("%v s: got %q, want %q", seconds, got, want)
-		}
-	}
-}

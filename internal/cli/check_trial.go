@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/sample"
 	"github.com/zeroin/zeroin/pkg/sim"
@@ -105,7 +106,7 @@ func (t *trial) sample(ctx context.Context, simulator sim.Simulator) error {
 		}
 		t.startup = time.Since(began) - outcome.Busy
 		if outcome.Busy > trialTime {
-			fmt.Fprintf(t.log, "the first replication took %s; at least two more follow\n", roughSeconds(outcome.Busy.Seconds()))
+			fmt.Fprintf(t.log, "the first replication took %s; at least two more follow\n", wording.Duration(outcome.Busy.Seconds()))
 		}
 	}
 	return nil

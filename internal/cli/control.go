@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -110,6 +111,6 @@ func printState(cmd *cobra.Command, h home, s *protocol.Study, asJSON bool) erro
 		next = "\n  answer:     zeroin show " + address
 	}
 	fmt.Fprintln(cmd.ErrOrStderr(), printableLines(fmt.Sprintf("Study %q is %s, with %s of %s replications used.%s",
-		s.Name, s.State, grouped(s.Replications.Used), grouped(s.Budget), next)))
+		s.Name, s.State, wording.Grouped(s.Replications.Used), wording.Grouped(s.Budget), next)))
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/zeroin/zeroin/internal/coordinator"
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
 	"github.com/zeroin/zeroin/pkg/worker"
@@ -66,9 +67,9 @@ func (db *local) drive(cmd *cobra.Command, study *store.Study, offer worker.Offe
 func openingLine(s *protocol.Study, slots int) string {
 	verb, stored := "Starting", ""
 	if s.Replications.Simulated > 0 {
-		verb, stored = "Resuming", fmt.Sprintf(", %s stored", grouped(s.Replications.Simulated))
+		verb, stored = "Resuming", fmt.Sprintf(", %s stored", wording.Grouped(s.Replications.Simulated))
 	}
-	return fmt.Sprintf("%s %s on %s: up to %s replications%s.", verb, s.Name, counted(int64(slots), "slot"), grouped(s.Budget), stored)
+	return fmt.Sprintf("%s %s on %s: up to %s replications%s.", verb, s.Name, wording.Counted(slots, "slot"), wording.Grouped(s.Budget), stored)
 }
 
 // conclude prints a study as it now stands, and returns its exit code as an error.

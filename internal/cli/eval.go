@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/sample"
 	"github.com/zeroin/zeroin/pkg/sim"
 )
@@ -22,7 +23,7 @@ type evalOptions struct {
 	at          []string
 	seed, count int64
 	slots       slotCount
-	json        bool
+	asJSON      bool
 
 	seeded, counted bool
 }
@@ -56,7 +57,7 @@ The study's seed, retries and on_failure apply.`,
 	flags.Int64Var(&o.seed, "seed", 0, "give the simulator the seed `N`")
 	flags.VarP((*count)(&o.count), "count", "n", "average `COUNT` replications")
 	addSlotsFlag(cmd, &o.slots)
-	flags.BoolVar(&o.json, "json", false, "print JSON")
+	addJSONFlag(cmd, &o.asJSON)
 	return cmd
 }
 
@@ -95,7 +96,7 @@ func evalStudy(cmd *cobra.Command, path string, o evalOptions) error {
 	switch {
 	case cmd.Context().Err() != nil:
 		return cmd.Context().Err()
-	case o.json && (err == nil || result.Failure != nil):
+	case o.asJSON && (err == nil || result.Failure != nil):
 		return errors.Join(err, printJSON(cmd.OutOrStdout(), result))
 	case err != nil:
 		return err
@@ -130,7 +131,7 @@ func evalOnce(ctx context.Context, file *studyfile.File, result *evaluation, o e
 			if file.Simulator.Builtin != "" && failure.Stderr != "" {
 				fmt.Fprintln(stderr, failure.Stderr)
 			}
-			return errors.New(failure.Describe(setup.Variables))
+			return errors.New(wording.FailureLine(failure, setup.Variables))
 		}
 		result.setMoments(&file.Spec, sample.Moments{N: 1, Mean: y})
 		return nil

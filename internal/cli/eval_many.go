@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/sample"
 	"github.com/zeroin/zeroin/pkg/sim"
@@ -52,7 +53,7 @@ func evalMany(ctx context.Context, file *studyfile.File, result *evaluation, o e
 		return slots.Wait()
 	})
 	if result.Failure = a.failure; a.failure != nil {
-		return errors.New(describeFailure(a.failure, setup.Variables, file.Path))
+		return errors.New(wording.DescribeFailure(a.failure, setup.Variables, file.Path))
 	}
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err
@@ -62,11 +63,11 @@ func evalMany(ctx context.Context, file *studyfile.File, result *evaluation, o e
 	result.Skipped = o.count - moments.N
 	if moments.N == 0 {
 		result.Failure = a.skipped
-		return fmt.Errorf("every replication failed; %s", describeFailure(a.skipped, setup.Variables, file.Path))
+		return fmt.Errorf("every replication failed; %s", wording.DescribeFailure(a.skipped, setup.Variables, file.Path))
 	}
 	if result.Skipped > 0 {
 		fmt.Fprintf(stderr, "warning: skipped %d of %d replications, so the means may be biased; %s\n",
-			result.Skipped, o.count, describeFailure(a.skipped, setup.Variables, file.Path))
+			result.Skipped, o.count, wording.DescribeFailure(a.skipped, setup.Variables, file.Path))
 	}
 	result.setMoments(&file.Spec, moments)
 	return nil

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -61,7 +61,7 @@ func unknownAtName(text string, names []string) error {
 	pair, _, _ := strings.Cut(text, ",")
 	name, _, assigned := strings.Cut(pair, "=")
 	if name = strings.TrimSpace(name); !assigned {
-		return fmt.Errorf("--at takes name=value pairs with commas between them, such as %s, not %q", shellQuote(names[0]+"=1.5"), pair)
+		return fmt.Errorf("--at takes name=value pairs with commas between them, such as %s, not %q", wording.ShellQuote(names[0]+"=1.5"), pair)
 	}
 	return fmt.Errorf("--at: the study has no variable %q; %s", name, studyfile.Suggest(name, names))
 }
@@ -69,22 +69,13 @@ func unknownAtName(text string, names []string) error {
 // noteUnusualPoint says where x is not what a solver would pass on as it is.
 func noteUnusualPoint(w io.Writer, variables []protocol.Variable, x []float64) {
 	for i, v := range variables {
-		value := studyfile.FormatNumber(x[i])
+		value := wording.Number(x[i])
 		if (v.Min != nil && x[i] < *v.Min) || (v.Max != nil && x[i] > *v.Max) {
 			fmt.Fprintf(w, "note: %s=%s is outside the study's bounds\n", v.Name, value)
 		}
 		if v.Integer && x[i] != math.Trunc(x[i]) {
 			fmt.Fprintf(w, "note: %s=%s runs as %s or %s, depending on the seed\n",
-				v.Name, value, studyfile.FormatNumber(math.Floor(x[i])), studyfile.FormatNumber(math.Ceil(x[i])))
+				v.Name, value, wording.Number(math.Floor(x[i])), wording.Number(math.Ceil(x[i])))
 		}
 	}
-}
-
-// pointAsAt writes x in the form that --at reads.
-func pointAsAt(names []string, x []float64) string {
-	pairs := slices.Clone(names)
-	for i, value := range x {
-		pairs[i] += "=" + studyfile.FormatNumber(value)
-	}
-	return strings.Join(pairs, ",")
 }

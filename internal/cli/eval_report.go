@@ -6,7 +6,7 @@ import (
 	"math"
 	"text/tabwriter"
 
-	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/sample"
 )
@@ -52,7 +52,7 @@ func (e *evaluation) setMoments(spec *protocol.Spec, m sample.Moments) {
 }
 
 func (e *evaluation) print(w io.Writer) error {
-	at := pointAsAt(e.Variables, e.X)
+	at := wording.Point(e.Variables, e.X)
 	if e.Replications == 1 {
 		fmt.Fprintf(w, "one replication at %s", at)
 	} else {
@@ -65,13 +65,13 @@ func (e *evaluation) print(w io.Writer) error {
 
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, o := range e.Outputs {
-		value := studyfile.FormatNumber(float64(o.Mean))
+		value := wording.Number(float64(o.Mean))
 		if e.Replications > 1 {
-			value = plusMinus(float64(o.Mean), float64(o.StdError))
+			value = wording.PlusMinus(float64(o.Mean), float64(o.StdError))
 		}
 		role := "observed"
-		if target := float64(o.Target); finite(target) {
-			role = "target " + studyfile.FormatNumber(target)
+		if target := float64(o.Target); wording.Finite(target) {
+			role = "target " + wording.Number(target)
 		}
 		fmt.Fprintf(table, "  %s\t%s\t(%s)\n", o.Name, value, role)
 	}

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -163,7 +164,7 @@ func TestAtReadsAwkwardNames(t *testing.T) {
 		spec.Variables = append(spec.Variables, protocol.Variable{Name: name, Start: new(9.0)})
 	}
 	want := []float64{1, -2.5, 3e-9, 4, 9}
-	for _, at := range []string{"größe $(id) = 4, x, y=3e-9,a=b=-2.5, a=1", (&protocol.Failure{X: want}).At(spec.VariableNames())} {
+	for _, at := range []string{"größe $(id) = 4, x, y=3e-9,a=b=-2.5, a=1", wording.Point(spec.VariableNames(), want)} {
 		if got, err := parseAt([]string{at}, &spec); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, %v", at, got, err)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -33,7 +34,7 @@ type weight float64
 
 func (w *weight) Set(text string) error {
 	value, ok := studyfile.ParseNumber(text)
-	if !ok || !finite(value) || value <= 0 {
+	if !ok || !wording.Finite(value) || value <= 0 {
 		return errors.New("give a number above 0")
 	}
 	*w = weight(value)
@@ -61,4 +62,8 @@ func (s *slotCount) Type() string   { return "int" }
 func addSlotsFlag(cmd *cobra.Command, slots *slotCount) {
 	*slots = slotCount(runtime.GOMAXPROCS(0))
 	cmd.Flags().Var(slots, "slots", "run `N` replications at once")
+}
+
+func addJSONFlag(cmd *cobra.Command, asJSON *bool) {
+	cmd.Flags().BoolVar(asJSON, "json", false, "print JSON")
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/internal/wording"
 )
 
 // templates has a folder for each language.
@@ -113,10 +114,10 @@ func printInitSteps(w io.Writer, language, dir string, written []string) {
 	for _, file := range written {
 		fmt.Fprintln(w, "wrote", file)
 	}
-	study := shellQuote(filepath.Join(dir, "study.yaml"))
+	study := wording.ShellQuote(filepath.Join(dir, "study.yaml"))
 	fmt.Fprintln(w)
 	if language == "go" {
-		fmt.Fprintf(w, "  build it:  go build -C %s -o model .\n", shellQuote(dir))
+		fmt.Fprintf(w, "  build it:  go build -C %s -o model .\n", wording.ShellQuote(dir))
 	}
 	fmt.Fprintf(w, "  try it:    zeroin check %s\n", study)
 	fmt.Fprintf(w, "  solve it:  zeroin run %s\n", study)

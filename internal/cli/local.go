@@ -21,8 +21,7 @@ import (
 )
 
 const (
-	defaultDatabase  = ".zeroin/studies.db"
-	unknownStudyPath = wording.UnknownStudyPath
+	defaultDatabase = ".zeroin/studies.db"
 	// startingTime is how long a run may take from queueing a study to claiming it.
 	startingTime = 2 * time.Second
 )
@@ -37,10 +36,6 @@ type local struct {
 
 func addDatabaseFlag(cmd *cobra.Command, location *string) {
 	cmd.Flags().StringVar(location, "db", defaultDatabase, "SQLite `FILE`, or postgres:// URL")
-}
-
-func addJSONFlag(cmd *cobra.Command, asJSON *bool) {
-	cmd.Flags().BoolVar(asJSON, "json", false, "print JSON")
 }
 
 func createLocal(ctx context.Context, location string) (*local, error) {
@@ -120,7 +115,7 @@ func (db *local) view(study *store.Study) protocol.Study {
 	if study.Source != "" && study.State.Active() && !beingRun(study) && !aboutToRun(study) {
 		public.State, public.Waiting = protocol.Paused, ""
 	}
-	path := unknownStudyPath
+	path := wording.UnknownStudyPath
 	if origin, err := originOf(study); err == nil {
 		path = fromHere(origin.Path)
 	}
@@ -142,7 +137,7 @@ func (db *local) address(ctx context.Context, study *protocol.Study) string {
 	ref := study.ID.String()
 	named, err := db.FindStudy(ctx, uuid.Nil, study.Name)
 	if err == nil && named.ID == study.ID && !strings.HasPrefix(study.Name, "-") {
-		ref = shellQuote(study.Name)
+		ref = wording.ShellQuote(study.Name)
 	}
 	implied := os.Getenv("ZEROIN_DB")
 	if implied == "" {
@@ -151,7 +146,7 @@ func (db *local) address(ctx context.Context, study *protocol.Study) string {
 	if db.location == implied && os.Getenv("ZEROIN_SERVER") == "" {
 		return ref
 	}
-	return ref + " --db " + shellQuote(withoutPassword(db.location))
+	return ref + " --db " + wording.ShellQuote(withoutPassword(db.location))
 }
 
 func withoutPassword(location string) string {

@@ -12,6 +12,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -62,7 +63,7 @@ func (m *meter) follow(ctx context.Context, current func() *protocol.Study) {
 		m.erase()
 		m.bar = nil
 	}()
-	pace := pace{began: time.Now(), first: done(current())}
+	pace := pace{began: time.Now(), first: wording.Done(current())}
 	nextLine := time.Second
 	for {
 		select {
@@ -95,13 +96,8 @@ func (m *meter) draw(s *protocol.Study, timeLeft string) {
 		columns = 80
 	}
 	// A full bar would count as finished and stop drawing.
-	_ = m.bar.Set64(min(steps*done(s)/max(s.Budget, 1), steps-1))
+	_ = m.bar.Set64(min(steps*wording.Done(s)/max(s.Budget, 1), steps-1))
 	m.bar.Describe(progressLine(s, timeLeft, columns-barWidth-11))
-}
-
-// done counts replications as they arrive, where Used moves only once a round.
-func done(s *protocol.Study) int64 {
-	return min(max(s.Replications.Used, s.Replications.Simulated), s.Budget)
 }
 
 // pace forecasts from the replications that have arrived while it watched.
@@ -111,17 +107,17 @@ type pace struct {
 }
 
 func (p pace) timeLeft(s *protocol.Study) string {
-	arrived := done(s) - p.first
+	arrived := wording.Done(s) - p.first
 	if arrived <= 0 {
 		return ""
 	}
-	seconds := time.Since(p.began).Seconds() * float64(s.Budget-done(s)) / float64(arrived)
-	return roughSeconds(max(seconds, 1)) + " left"
+	seconds := time.Since(p.began).Seconds() * float64(s.Budget-wording.Done(s)) / float64(arrived)
+	return wording.Duration(max(seconds, 1)) + " left"
 }
 
 // progressLine gives as many variables as fit in the width.
 func progressLine(s *protocol.Study, timeLeft string, width int) string {
-	parts := []string{grouped(done(s)) + "/" + grouped(s.Budget)}
+	parts := []string{wording.Grouped(wording.Done(s)) + "/" + wording.Grouped(s.Budget)}
 	if s.Waiting != "" {
 		parts = append(parts, "waiting: "+printable(s.Waiting))
 	} else if timeLeft != "" {
@@ -130,7 +126,7 @@ func progressLine(s *protocol.Study, timeLeft string, width int) string {
 	line := []rune(strings.Join(parts, "  "))
 	for i := 0; s.Estimate != nil && i < len(s.Variables); i++ {
 		e := s.Estimate
-		part := []rune("  " + printable(s.Variables[i]) + " " + plusMinus(float64(e.X[i]), float64(e.High[i]-e.Low[i])/2))
+		part := []rune("  " + printable(s.Variables[i]) + " " + wording.PlusMinus(float64(e.X[i]), float64(e.High[i]-e.Low[i])/2))
 		if i > 0 && len(line)+len(part) > width {
 			line = append(line, []rune(" …")...)
 			break

@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"io"
 	"strings"
-
-	"github.com/zeroin/zeroin/internal/wording"
 )
 
 func printJSON(w io.Writer, v any) error {
@@ -20,14 +18,3 @@ func printJSON(w io.Writer, v any) error {
 	_, err := io.WriteString(w, printableLines(text.String()))
 	return err
 }
-
-// Short names for what nearly every command prints with.
-var (
-	shellQuote      = wording.ShellQuote
-	plusMinus       = wording.PlusMinus
-	supportedDigits = wording.SupportedDigits
-	finite          = wording.Finite
-	describeFailure = wording.DescribeFailure
-	grouped         = wording.Grouped
-	counted         = wording.Counted
-)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/zeroin/zeroin/internal/client"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -48,10 +49,10 @@ func (f *serverFlags) withServer(cmd *cobra.Command, use func(*remote) error) er
 // left out, and the client accepts no address that holds a password.
 func (f *serverFlags) repeated(cmd *cobra.Command) (flags string) {
 	if typed(cmd, "server") {
-		flags += " --server " + shellQuote(f.server)
+		flags += " --server " + wording.ShellQuote(f.server)
 	}
 	if typed(cmd, "ca") {
-		flags += " --ca " + shellQuote(f.ca)
+		flags += " --ca " + wording.ShellQuote(f.ca)
 	}
 	return flags
 }
@@ -65,7 +66,7 @@ type remote struct {
 
 // explained completes a study's error. A server does not know the study's file.
 func explained(study protocol.Study, err error) (protocol.Study, error) {
-	study.Error = explainError(&study, unknownStudyPath)
+	study.Error = explainError(&study, wording.UnknownStudyPath)
 	return study, err
 }
 
@@ -76,7 +77,7 @@ func (r *remote) find(ctx context.Context, ref string) (protocol.Study, error) {
 func (r *remote) page(ctx context.Context, after uuid.UUID, limit int) ([]protocol.Study, error) {
 	studies, err := r.Studies(ctx, after, limit)
 	for i := range studies {
-		studies[i].Error = explainError(&studies[i], unknownStudyPath)
+		studies[i].Error = explainError(&studies[i], wording.UnknownStudyPath)
 	}
 	return studies, err
 }

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -39,7 +39,7 @@ func printOutcome(cmd *cobra.Command, s *protocol.Study, address string, asJSON 
 		reason = ": " + s.Waiting
 	}
 	stopped := fmt.Errorf("study %q is %s, with %s stored%s%s",
-		s.Name, s.State, counted(s.Replications.Simulated, "replication"), reason, nextStep(s, address))
+		s.Name, s.State, wording.Counted(s.Replications.Simulated, "replication"), reason, nextStep(s, address))
 	if cmd.Context().Err() != nil {
 		return &exitError{exitInterrupted, stopped}
 	}
@@ -51,7 +51,7 @@ func explainError(s *protocol.Study, studyPath string) string {
 	if s.Failure == nil {
 		return s.Error
 	}
-	explanation := describeFailure(s.Failure, s.Variables, studyPath)
+	explanation := wording.DescribeFailure(s.Failure, s.Variables, studyPath)
 	if strings.HasPrefix(explanation, s.Error) {
 		return explanation
 	}
@@ -80,8 +80,7 @@ func printStudy(w io.Writer, s *protocol.Study, address string) error {
 		printRoot(table, s, &root)
 	}
 	if r := s.Restarts; r != nil && len(s.Roots) > 0 {
-		fmt.Fprintf(table, "\nAfter %s, the chance that one more finds a new root is about %.2g%%.\n",
-			counted(int64(len(r.Starts)), "start"), 100*r.Unseen)
+		fmt.Fprintf(table, "\n%s\n", wording.Unseen(r))
 	}
 	if s.Closest != nil {
 		printClosest(table, s)
@@ -90,7 +89,7 @@ func printStudy(w io.Writer, s *protocol.Study, address string) error {
 		fmt.Fprintln(table, "\nestimate so far")
 		printIntervals(table, s, &protocol.Root{X: e.X, Low: e.Low, High: e.High})
 	}
-	fmt.Fprintf(table, "\n%s\n", effort(s))
+	fmt.Fprintf(table, "\n%s; solver %s, seed %d\nstudy %s\n", wording.Effort(s), s.Solver, s.Seed, s.ID)
 	for _, warning := range s.Warnings {
 		fmt.Fprintf(table, "warning: %s\n", warning)
 	}
@@ -115,31 +114,27 @@ func headline(s *protocol.Study) string {
 	case len(s.Roots) == 0:
 		return "no root found"
 	case s.Stop != nil && *s.Stop == "tolerance":
-		return "found " + counted(int64(len(s.Roots)), "root") + ", within tolerance"
+		return "found " + wording.Counted(len(s.Roots), "root") + ", within tolerance"
 	}
-	return "found " + counted(int64(len(s.Roots)), "root")
+	return "found " + wording.Counted(len(s.Roots), "root")
 }
 
 func printRoot(w io.Writer, s *protocol.Study, root *protocol.Root) {
 	printIntervals(w, s, root)
-	z := distuv.UnitNormal.Quantile(0.5 + s.Confidence/2)
 	for _, name := range slices.Sorted(maps.Keys(root.Observed)) {
 		mean := root.Observed[name]
-		fmt.Fprintf(w, "  %s\t%s\t  (observed)\n", name, plusMinus(float64(mean.Mean), z*float64(mean.StdError)))
+		fmt.Fprintf(w, "  %s\t%s\t  (observed)\n", name, wording.PlusMinus(float64(mean.Mean), wording.ObservedHalfWidth(s, mean)))
 	}
 }
 
 func printIntervals(w io.Writer, s *protocol.Study, root *protocol.Root) {
 	for i, name := range s.Variables {
 		low, high := float64(root.Low[i]), float64(root.High[i])
-		halfWidth, interval := (high-low)/2, "no interval"
-		if finite(halfWidth) {
-			interval = fmt.Sprintf("%.6g%%: %s to %s", 100*s.Confidence, supportedDigits(low, halfWidth), supportedDigits(high, halfWidth))
+		halfWidth, interval := (high-low)/2, wording.Interval(low, high)+wording.WholeNumbers(root, name)
+		if wording.Finite(halfWidth) {
+			interval = wording.Confidence(s) + ": " + interval
 		}
-		if whole, ok := root.Integers[name]; ok {
-			interval += fmt.Sprintf("; nearest whole numbers %.0f and %.0f", whole[0], whole[1])
-		}
-		fmt.Fprintf(w, "  %s\t%s\t  (%s)\n", name, plusMinus(float64(root.X[i]), halfWidth), interval)
+		fmt.Fprintf(w, "  %s\t%s\t  (%s)\n", name, wording.PlusMinus(float64(root.X[i]), halfWidth), interval)
 	}
 }
 
@@ -149,19 +144,10 @@ func printClosest(w io.Writer, s *protocol.Study) {
 		fmt.Fprintf(w, "  %s\t%.6g\n", s.Variables[i], x)
 	}
 	for i, residual := range s.Closest.Residual {
-		if target := s.Targets[i]; finite(float64(residual)) {
+		if target := s.Targets[i]; wording.Finite(float64(residual)) {
 			fmt.Fprintf(w, "  %s\t%.4g\t  (target %g)\n", target.Name, target.Value+float64(residual), target.Value)
 		}
 	}
-}
-
-func effort(s *protocol.Study) string {
-	r := s.Replications
-	text := fmt.Sprintf("%s of %s replications used", grouped(r.Used), grouped(s.Budget))
-	if r.Simulated != r.Used {
-		text += fmt.Sprintf(" (%s simulated)", grouped(r.Simulated))
-	}
-	return fmt.Sprintf("%s in %s; solver %s, seed %d\nstudy %s", text, counted(int64(s.Rounds), "round"), s.Solver, s.Seed, s.ID)
 }
 
 func printStudyList(w io.Writer, studies []protocol.Study) error {
@@ -172,7 +158,7 @@ func printStudyList(w io.Writer, studies []protocol.Study) error {
 	}
 	var rows [][]string
 	for _, s := range studies {
-		row := []string{s.ID.String(), s.Name, briefState(&s), s.Solver, grouped(s.Replications.Used), grouped(s.Budget), localMinute(s.CreatedAt)}
+		row := []string{s.ID.String(), s.Name, briefState(&s), s.Solver, wording.Grouped(s.Replications.Used), wording.Grouped(s.Budget), localMinute(s.CreatedAt)}
 		if severalTenants {
 			row = append(row, s.Tenant)
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -109,7 +110,7 @@ func printTenants(w io.Writer, tenants []protocol.Tenant) error {
 	var rows [][]string
 	for _, t := range tenants {
 		rows = append(rows, []string{t.Name, strconv.FormatFloat(t.Weight, 'g', -1, 64), quotaText(int64(t.MaxSlots)),
-			quotaText(t.MaxReplications), grouped(t.Replications), grouped(int64(t.SlotSeconds + 0.5))})
+			quotaText(t.MaxReplications), wording.Grouped(t.Replications), wording.Grouped(int64(t.SlotSeconds + 0.5))})
 	}
 	return printTable(w, "NAME WEIGHT MAX-SLOTS MAX-REPLICATIONS REPLICATIONS SLOT-SECONDS", rows)
 }
@@ -118,5 +119,5 @@ func quotaText(limit int64) string {
 	if limit == 0 {
 		return "none"
 	}
-	return grouped(limit)
+	return wording.Grouped(limit)
 }

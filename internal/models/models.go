@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/algo"
 )
 
@@ -89,7 +90,7 @@ func Lookup(name string, params json.RawMessage, variables int) (*Model, error) 
 		return nil, fmt.Errorf("built-in model %s: %w", name, err)
 	}
 	if variables != 0 && variables != len(m.Variables) {
-		return nil, fmt.Errorf("built-in model %s takes %s, not %d", name, count(len(m.Variables), "variable"), variables)
+		return nil, fmt.Errorf("built-in model %s takes %s, not %d", name, wording.Counted(len(m.Variables), "variable"), variables)
 	}
 	return m, nil
 }
@@ -108,16 +109,9 @@ func lookupFor(name string, params json.RawMessage, variables, outputs int) (*Mo
 	}
 	if outputs < len(m.Targets) || outputs > len(m.Targets)+m.Observed {
 		return nil, fmt.Errorf("built-in model %s gives %s and %s to observe, but the study lists %s",
-			name, count(len(m.Targets), "target"), count(m.Observed, "output"), count(outputs, "output"))
+			name, wording.Counted(len(m.Targets), "target"), wording.Counted(m.Observed, "output"), wording.Counted(outputs, "output"))
 	}
 	return m, nil
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // fixed is the builder of a model that has no params.

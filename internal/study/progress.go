@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
@@ -48,7 +49,7 @@ func (r *Run) warnings(counts protocol.Replications) (warnings []string) {
 	if counts.Skipped > 0 {
 		text := fmt.Sprintf("%d of %d replications failed and were left out, so the mean may be biased", counts.Skipped, counts.Used)
 		if skipped != nil {
-			text += "; for example, " + skipped.Describe(r.study.Spec.VariableNames())
+			text += "; for example, " + wording.FailureLine(skipped, r.study.Spec.VariableNames())
 		}
 		warnings = append(warnings, text)
 	}

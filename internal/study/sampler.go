@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/zeroin/zeroin/internal/dispatch"
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/sample"
@@ -119,7 +120,7 @@ func (s *sampler) await(ctx context.Context, w *wait) (sample.Moments, error) {
 }
 
 func (s *sampler) failureOf(f *protocol.Failure) error {
-	return &failure{f.Describe(s.run.study.Spec.VariableNames()), f}
+	return &failure{wording.FailureLine(f, s.run.study.Spec.VariableNames()), f}
 }
 
 func (s *sampler) closeAll(waits []*wait) {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/zeroin/zeroin/internal/wording"
 )
 
 // decoder reads the nodes of a file into a study.
@@ -146,7 +148,7 @@ func (d *decoder) numeral(f field) (number, bool) {
 		d.reject(f, "%s must be a number, not %s; %s", f.label, f.describe(), commaAdvice)
 	case !ok:
 		d.expected(f, "a number")
-	case !finite(n.value):
+	case !wording.Finite(n.value):
 		d.expected(f, "a finite number")
 	default:
 		return n, true

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/zeroin/zeroin/internal/wording"
 )
 
 // number is a numeral's value, and whether it was written as an integer.
@@ -66,7 +68,7 @@ func parsePercent(text string) (number, bool) {
 // ParseNumber reads a finite number as a study file would.
 func ParseNumber(text string) (float64, bool) {
 	n, ok := parseNumber(text)
-	return n.value, ok && finite(n.value)
+	return n.value, ok && wording.Finite(n.value)
 }
 
 // whole returns the number as an integer if it is exactly one, as 1e5 is.
@@ -84,22 +86,9 @@ func (n number) json() string {
 	if n.digits != "" {
 		return n.digits
 	}
-	text := FormatNumber(n.value)
+	text := wording.Number(n.value)
 	if !strings.ContainsAny(text, ".e") {
 		text += ".0"
 	}
 	return text
-}
-
-// FormatNumber writes the fewest digits that ParseNumber reads back as value,
-// with an exponent only where people would use one.
-func FormatNumber(value float64) string {
-	if size := math.Abs(value); size != 0 && (size < 1e-6 || size >= 1e21) {
-		return strconv.FormatFloat(value, 'e', -1, 64)
-	}
-	return strconv.FormatFloat(value, 'f', -1, 64)
-}
-
-func finite(value float64) bool {
-	return !math.IsNaN(value) && !math.IsInf(value, 0)
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+
+	"github.com/zeroin/zeroin/internal/wording"
 )
 
 const maxParamsBytes = 64 << 10
@@ -65,7 +67,7 @@ func (d *decoder) writeScalar(out *bytes.Buffer, n *node) {
 		out.WriteString("null")
 	case !ok:
 		writeString(out, n.text)
-	case finite(value.value):
+	case wording.Finite(value.value):
 		out.WriteString(value.json())
 	default:
 		d.report(n.line, "params: %s is not a finite number; quote it to pass it as text", n.describe())

@@ -2,12 +2,12 @@ package studyfile
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
@@ -79,7 +79,7 @@ func (f *faults) checkVariables(variables []protocol.Variable) {
 		}
 		seen[v.Name] = true
 		f.checkRange(p, label, v)
-		if !finite(v.Tolerance) || v.Tolerance < 0 {
+		if !wording.Finite(v.Tolerance) || v.Tolerance < 0 {
 			f.add("tolerance", "%s: tolerance must be a finite number above 0, not %v", label, v.Tolerance)
 		}
 	}
@@ -94,26 +94,26 @@ func (f *faults) checkRange(p place, label string, v protocol.Variable) {
 		switch {
 		case given == nil:
 			return math.NaN()
-		case !finite(*given):
+		case !wording.Finite(*given):
 			f.add(p.key(key), "%s: %s must be a finite number, not %v", label, key, *given)
 			return math.NaN()
 		case v.Integer && key != "start" && *given != math.Trunc(*given):
-			f.add(p.key(key), "%s: %s of an integer variable must be a whole number, not %s", label, key, FormatNumber(*given))
+			f.add(p.key(key), "%s: %s of an integer variable must be a whole number, not %s", label, key, wording.Number(*given))
 		}
 		return *given
 	}
 	start, low, high := value("start", v.Start), value("min", v.Min), value("max", v.Max)
 	switch {
 	case low > high:
-		f.add(p.key("min"), "%s: min %s is above max %s", label, FormatNumber(low), FormatNumber(high))
+		f.add(p.key("min"), "%s: min %s is above max %s", label, wording.Number(low), wording.Number(high))
 	case low == high:
-		f.add(p.key("min"), "%s: min and max are both %s; a fixed value belongs in params", label, FormatNumber(low))
+		f.add(p.key("min"), "%s: min and max are both %s; a fixed value belongs in params", label, wording.Number(low))
 	case math.IsInf(high-low, 0):
 		f.add(p.key("min"), "%s: min and max are too far apart; give a start and leave them out", label)
 	case start < low:
-		f.add(p.key("start"), "%s: start %s is below min %s", label, FormatNumber(start), FormatNumber(low))
+		f.add(p.key("start"), "%s: start %s is below min %s", label, wording.Number(start), wording.Number(low))
 	case start > high:
-		f.add(p.key("start"), "%s: start %s is above max %s", label, FormatNumber(start), FormatNumber(high))
+		f.add(p.key("start"), "%s: start %s is above max %s", label, wording.Number(start), wording.Number(high))
 	}
 }
 
@@ -123,7 +123,7 @@ func (f *faults) checkOutputs(spec *protocol.Spec) {
 	case given == 0:
 		f.add(targets, "a study needs targets, such as targets: [{name: wait, value: 5}]")
 	case wanted > 0 && wanted != given:
-		f.add(targets, "a study needs as many targets as variables, but has %s and %s", count(given, "target"), count(wanted, "variable"))
+		f.add(targets, "a study needs as many targets as variables, but has %s and %s", wording.Counted(given, "target"), wording.Counted(wanted, "variable"))
 	}
 	if outputs := len(spec.Targets) + len(spec.Observe); outputs > maxOutputs {
 		p := observe
@@ -145,20 +145,13 @@ func (f *faults) checkOutputs(spec *protocol.Spec) {
 	for i, t := range spec.Targets {
 		label := nameLabel("target", t.Name, i)
 		checkOutput(targets.index(i).key("name"), label, t.Name)
-		if !finite(t.Value) {
+		if !wording.Finite(t.Value) {
 			f.add(targets.index(i).key("value"), "%s: value must be a finite number, not %v", label, t.Value)
 		}
 	}
 	for i, name := range spec.Observe {
 		checkOutput(observe.index(i), nameLabel("observed output", name, i), name)
 	}
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }
 
 func (f *faults) checkSolverAndBudget(spec *protocol.Spec) {
@@ -185,7 +178,7 @@ func (f *faults) checkSolverAndBudget(spec *protocol.Spec) {
 	case solverErr == nil && variables >= 1 && variables <= maxVariables:
 		if least := algo.MinBudget(config, variables); spec.Budget < least {
 			f.add("budget", "budget %d is too small: solver %s needs at least %d replications for %s",
-				spec.Budget, config.Name, least, count(variables, "variable"))
+				spec.Budget, config.Name, least, wording.Counted(variables, "variable"))
 		}
 	}
 }
@@ -207,13 +200,13 @@ func separate(err error) []error {
 }
 
 func (f *faults) checkSettings(spec *protocol.Spec) {
-	if !finite(spec.Confidence) || spec.Confidence < minConfidence || spec.Confidence >= 1 {
+	if !wording.Finite(spec.Confidence) || spec.Confidence < minConfidence || spec.Confidence >= 1 {
 		f.add("confidence", "confidence must be at least %v and below 1, such as 0.95, not %v", minConfidence, spec.Confidence)
 	}
 	if spec.Parallelism < 1 || spec.Parallelism > maxParallelism {
 		f.add("parallelism", "parallelism must be from 1 to %d, not %d", maxParallelism, spec.Parallelism)
 	}
-	if !finite(spec.Lookahead) || spec.Lookahead < 0 || spec.Lookahead > maxLookahead {
+	if !wording.Finite(spec.Lookahead) || spec.Lookahead < 0 || spec.Lookahead > maxLookahead {
 		f.add("lookahead", "lookahead must be a fraction from 0 to %d, such as 0.25, not %v", maxLookahead, spec.Lookahead)
 	}
 	if spec.Retries < 0 || spec.Retries > maxRetries {

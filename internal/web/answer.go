@@ -5,8 +5,6 @@ import (
 	"math"
 	"strings"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
@@ -45,8 +43,6 @@ func (v studyView) best() *protocol.Root {
 	}
 	return nil
 }
-
-func (v studyView) confidence() string { return fmt.Sprintf("%.6g%%", 100*v.Study.Confidence) }
 
 // Lead is the answer in one sentence.
 func (v studyView) Lead() string {
@@ -107,9 +103,9 @@ func (v studyView) Explanation() string {
 	case !wording.Finite(halfWidth(best, 0)):
 		return "The solver could not give an interval, so the precision of this answer is unknown."
 	}
-	text := fmt.Sprintf("Each interval is made to hold the true value in %s of studies like this one.", v.confidence())
+	text := fmt.Sprintf("Each interval is made to hold the true value in %s of studies like this one.", wording.Confidence(&v.Study))
 	if h := halfWidth(best, 0); len(s.Roots) == 1 && len(s.Variables) == 1 {
-		text = fmt.Sprintf("With %s confidence, the true value lies between %s and %s.", v.confidence(),
+		text = fmt.Sprintf("With %s confidence, the true value lies between %s and %s.", wording.Confidence(&v.Study),
 			wording.SupportedDigits(entry(best.Low, 0), h), wording.SupportedDigits(entry(best.High, 0), h))
 	}
 	if v.withinTolerance() {
@@ -145,17 +141,15 @@ func (v studyView) Tables() (tables []answerTable) {
 }
 
 func (v studyView) rootTable(root *protocol.Root) answerTable {
-	table := answerTable{Headings: [3]string{"Name", "Estimate", v.confidence() + " interval"}}
+	table := answerTable{Headings: [3]string{"Name", "Estimate", wording.Confidence(&v.Study) + " interval"}}
 	for i, name := range v.Study.Variables {
 		row := intervalRow(name, entry(root.X, i), entry(root.Low, i), entry(root.High, i))
-		if whole, ok := root.Integers[name]; ok {
-			row.Detail += fmt.Sprintf("; nearest whole numbers %.0f and %.0f", whole[0], whole[1])
-		}
+		row.Detail += wording.WholeNumbers(root, name)
 		table.Rows = append(table.Rows, row)
 	}
 	for _, name := range v.Spec.Observe {
 		if observed, ok := root.Observed[name]; ok {
-			mean, h := float64(observed.Mean), distuv.UnitNormal.Quantile(0.5+v.Study.Confidence/2)*float64(observed.StdError)
+			mean, h := float64(observed.Mean), wording.ObservedHalfWidth(&v.Study, observed)
 			table.Rows = append(table.Rows, intervalRow(name+" (observed)", mean, mean-h, mean+h))
 		}
 	}
@@ -163,12 +157,7 @@ func (v studyView) rootTable(root *protocol.Root) answerTable {
 }
 
 func intervalRow(name string, value, low, high float64) answerRow {
-	h := (high - low) / 2
-	row := answerRow{name, wording.PlusMinus(value, h), "no interval"}
-	if wording.Finite(h) {
-		row.Detail = wording.SupportedDigits(low, h) + " to " + wording.SupportedDigits(high, h)
-	}
-	return row
+	return answerRow{name, wording.PlusMinus(value, (high-low)/2), wording.Interval(low, high)}
 }
 
 func (v studyView) closestTable() answerTable {

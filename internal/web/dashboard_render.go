@@ -7,10 +7,6 @@ import (
 	"embed"
 	"encoding/hex"
 	"html/template"
-	"time"
-
-	"golang.org/x/text/language"
-	"golang.org/x/text/message"
 
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
@@ -32,11 +28,8 @@ var assets = map[string]struct{ kind, text string }{
 	"icon.svg":  {"image/svg+xml", dashboardIcon},
 }
 
-var dashboardTemplates = template.Must(template.New("").Funcs(template.FuncMap{
-	"asset":    assetPath,
-	"count":    func(n any) string { return message.NewPrinter(language.English).Sprintf("%d", n) },
-	"minute":   func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
-	"slotTime": slotTime,
+var dashboardTemplates = template.Must(template.New("").Funcs(wordingFuncs).Funcs(template.FuncMap{
+	"asset": assetPath,
 }).ParseFS(dashboardFiles, "dashboard/*.html"))
 
 // view is what a page's template is given.
@@ -88,15 +81,4 @@ func serveAsset(_ context.Context, v *visit) error {
 func shortHash(data []byte) string {
 	sum := sha256.Sum256(data)
 	return hex.EncodeToString(sum[:8])
-}
-
-func slotTime(seconds float64) string {
-	printer := message.NewPrinter(language.English)
-	switch {
-	case seconds < 120:
-		return printer.Sprintf("%.1f s", seconds)
-	case seconds < 7200:
-		return printer.Sprintf("%.1f min", seconds/60)
-	}
-	return printer.Sprintf("%.1f h", seconds/3600)
 }

@@ -17,20 +17,10 @@ import (
 const studiesPerPage = 25
 
 type studyList struct {
-	Studies []listedStudy
+	Studies []*protocol.Study
 	// Older is the study after which the next page starts, if there is one.
 	Older   string
 	IsFirst bool
-}
-
-type listedStudy struct{ protocol.Study }
-
-// Done counts replications as they arrive, where Used moves only once a round.
-func (s listedStudy) Done() int64 {
-	if s.State == protocol.Finished {
-		return s.Replications.Used
-	}
-	return min(max(s.Replications.Used, s.Replications.Simulated), s.Budget)
 }
 
 func (d *dashboard) listStudies(ctx context.Context, v *visit) (err error) {
@@ -50,7 +40,7 @@ func (d *dashboard) listStudies(ctx context.Context, v *visit) (err error) {
 		list.Older = found[studiesPerPage-1].ID.String()
 	}
 	for _, study := range found {
-		list.Studies = append(list.Studies, listedStudy{study.Public()})
+		list.Studies = append(list.Studies, new(study.Public()))
 	}
 	return d.render(v, http.StatusOK, "studies", view{Title: "Studies", Live: true, Data: list})
 }

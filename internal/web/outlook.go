@@ -33,8 +33,7 @@ func (v studyView) Outlook() *outlook {
 		o.say("Nothing that was asked for: the tolerance is met. For narrower intervals, run the study with a smaller one.")
 		return o
 	case s.Restarts != nil && wording.Finite(float64(s.Restarts.Unseen)):
-		o.say("More starts and narrower intervals. After %s, the chance that one more finds a new root is about %.2g%%.",
-			wording.Counted(int64(len(s.Restarts.Starts)), "start"), min(100*s.Restarts.Unseen, 99))
+		o.say("More starts and narrower intervals. %s", wording.Unseen(s.Restarts))
 	case s.Closest != nil:
 		o.say("It helps only if noise hid a root or the search was cut short. If a target is out of reach, change it or the bounds.")
 	case !v.project(o):
@@ -84,7 +83,7 @@ func (v studyView) project(o *outlook) bool {
 	if o.Rows == nil {
 		return false
 	}
-	o.addRow("simulator time", func(growth float64) string { return slotTime(growth * v.Study.SlotSeconds) })
+	o.addRow("simulator time", func(growth float64) string { return wording.Duration(growth * v.Study.SlotSeconds) })
 	o.say("Four times the replications make an interval about half as wide. These figures are projected from that rule.")
 	if needed > studyfile.MaxBudget {
 		o.say("The tolerance would take more than the largest budget allowed.")

@@ -5,6 +5,7 @@ import (
 	"embed"
 	"html/template"
 	"io"
+	"time"
 
 	"github.com/zeroin/zeroin/internal/wording"
 )
@@ -17,9 +18,19 @@ var Stylesheet string
 //go:embed templates/study*.html
 var studyFiles embed.FS
 
-var studyTemplates = template.Must(template.New("").
-	Funcs(template.FuncMap{"grouped": wording.Grouped}).
-	ParseFS(studyFiles, "templates/study*.html"))
+// wordingFuncs serve every template.
+var wordingFuncs = template.FuncMap{
+	"grouped":     wording.Grouped[int64],
+	"slots":       wording.Grouped[int],
+	"counted":     wording.Counted[int],
+	"duration":    wording.Duration,
+	"done":        wording.Done,
+	"effort":      wording.Effort,
+	"failureLine": wording.FailureLine,
+	"minute":      func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04 UTC") },
+}
+
+var studyTemplates = template.Must(template.New("").Funcs(wordingFuncs).ParseFS(studyFiles, "templates/study*.html"))
 
 // studyView is a study as the templates see it. Its methods make the page's parts.
 type studyView struct {
@@ -40,12 +51,6 @@ func Report(w io.Writer, d *StudyData) error {
 }
 
 func (studyView) Style() template.CSS { return template.CSS(Stylesheet) }
-
-func (v studyView) Effort() string {
-	s := &v.Study
-	return wording.Grouped(s.Replications.Used) + " of " + wording.Counted(s.Budget, "replication") +
-		" used in " + wording.Counted(int64(s.Rounds), "round")
-}
 
 func (v studyView) RepeatCommand() string {
 	path := wording.UnknownStudyPath

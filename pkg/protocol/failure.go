@@ -1,11 +1,5 @@
 package protocol
 
-import (
-	"fmt"
-	"strconv"
-	"strings"
-)
-
 // Failure describes a replication that used up its retries. Its text is valid
 // UTF-8 without control characters other than newline and tab.
 type Failure struct {
@@ -17,22 +11,4 @@ type Failure struct {
 	Reason string `json:"reason"`
 	// Stderr is the end of the simulator's error output, at most 4 KiB.
 	Stderr string `json:"stderr,omitempty"`
-}
-
-// At writes the point as name=value pairs, with every digit, for `zeroin eval --at`.
-func (f *Failure) At(variables []string) string {
-	pairs := make([]string, min(len(variables), len(f.X)))
-	for i := range pairs {
-		pairs[i] = variables[i] + "=" + strconv.FormatFloat(f.X[i], 'g', -1, 64)
-	}
-	return strings.Join(pairs, ",")
-}
-
-// Describe returns one line that names the point, the seed and the reason.
-func (f *Failure) Describe(variables []string) string {
-	times := ""
-	if f.Attempts > 1 {
-		times = fmt.Sprintf(" %d times", f.Attempts)
-	}
-	return fmt.Sprintf("simulator failed%s at %s (seed %d): %s", times, f.At(variables), f.Seed, f.Reason)
 }

@@ -1,0 +1,51 @@
+package wording
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
+)
+
+// Done is how much of its budget a study has behind it. It counts replications
+// as they arrive, where Used moves only once a round.
+func Done(s *protocol.Study) int64 {
+	if s.State == protocol.Finished {
+		return s.Replications.Used
+	}
+	return min(max(s.Replications.Used, s.Replications.Simulated), s.Budget)
+}
+
+// Effort says what a study has used of its budget.
+func Effort(s *protocol.Study) string {
+	r := s.Replications
+	text := Grouped(r.Used) + " of " + Counted(s.Budget, "replication") + " used"
+	if r.Simulated != r.Used {
+		text += " (" + Grouped(r.Simulated) + " simulated)"
+	}
+	return text + " in " + Counted(s.Rounds, "round")
+}
+
+// Confidence writes the level of a study's intervals.
+func Confidence(s *protocol.Study) string { return fmt.Sprintf("%.6g%%", 100*s.Confidence) }
+
+// ObservedHalfWidth is that of an observed output's interval, at the study's level.
+func ObservedHalfWidth(s *protocol.Study, observed protocol.Mean) float64 {
+	return distuv.UnitNormal.Quantile(0.5+s.Confidence/2) * float64(observed.StdError)
+}
+
+// WholeNumbers follows the interval of an integer variable, and is empty for any other.
+func WholeNumbers(root *protocol.Root, variable string) string {
+	whole, ok := root.Integers[variable]
+	if !ok {
+		return ""
+	}
+	return fmt.Sprintf("; nearest whole numbers %.0f and %.0f", whole[0], whole[1])
+}
+
+// Unseen says how likely a search from many starts is to have missed a root.
+func Unseen(r *protocol.Restarts) string {
+	// Two digits would write 100 with an exponent.
+	return fmt.Sprintf("After %s, the chance that one more finds a new root is about %.2g%%.", Counted(len(r.Starts), "start"), min(100*r.Unseen, 99))
+}
