@@ -66,7 +66,7 @@ func TestBulletinIsSharedByPool(t *testing.T) {
 	for _, token := range []string{own, shared} {
 		var got protocol.Connection
 		l.ok(json.Unmarshal([]byte(l.send(token, "GET", prefix+"/connection", "").body), &got))
-		want.Pool = must(l.store.Authenticate(ctx, token)).Pool()
+		want.Pool = l.store.Pool(must(l.store.Authenticate(ctx, token)).TenantID)
 		l.equal(got, want)
 	}
 }

@@ -17,12 +17,10 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-// Config is what the API needs. Only Store and LeaderLease are required.
+// Config is what the API needs. Only Store is required.
 type Config struct {
 	Store *store.Store
 	Log   *slog.Logger
-	// LeaderLease names the lease whose bulletin lists the workers and NATS.
-	LeaderLease string
 	// Changed is called after a study, tenant or token has changed. It must not block.
 	Changed func()
 	// Metrics is served at /metrics, and gains the API's own.

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/zeroin/zeroin/internal/api/access"
 	"github.com/zeroin/zeroin/internal/studyfile"
 	"github.com/zeroin/zeroin/pkg/store"
 )
@@ -63,31 +64,31 @@ func (s *server) serve(rt route, c *call) (err error) {
 func (s *server) admit(rt route, r *http.Request) (*store.Token, error) {
 	scheme, secret, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if secret = strings.TrimSpace(secret); secret == "" || !strings.EqualFold(scheme, "Bearer") {
-		return nil, refuse(http.StatusUnauthorized, "this route needs a token; send the header Authorization: Bearer TOKEN")
+		return nil, access.Refuse(http.StatusUnauthorized, "this route needs a token; send the header Authorization: Bearer TOKEN")
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), lookupTimeout)
 	defer cancel()
 	token, err := s.Store.Authenticate(ctx, secret)
 	switch {
 	case errors.Is(err, store.ErrNotFound):
-		return nil, refuse(http.StatusUnauthorized, "%v", err)
+		return nil, access.Refuse(http.StatusUnauthorized, "%v", err)
 	case err != nil:
 		return nil, err
 	case !slices.Contains(rt.roles, token.Role):
-		return nil, refuse(http.StatusForbidden, "this needs a token with the role %s, not %s; ask the admin", rt.roles[0], token.Role)
+		return nil, access.Refuse(http.StatusForbidden, "this needs a token with the role %s, not %s; ask the admin", rt.roles[0], token.Role)
 	}
 	return token, nil
 }
 
 func (c *call) readBody() ([]byte, error) {
-	tooLarge := refuse(http.StatusRequestEntityTooLarge, "a request may be at most 1 MiB; keep data in a file that the simulator reads")
+	tooLarge := access.Refuse(http.StatusRequestEntityTooLarge, "a request may be at most 1 MiB; keep data in a file that the simulator reads")
 	if c.r.ContentLength > maxBodyBytes {
 		return nil, tooLarge
 	}
 	body, err := io.ReadAll(io.LimitReader(c.r.Body, maxBodyBytes+1))
 	switch {
 	case err != nil:
-		return nil, refuse(http.StatusBadRequest, "the request's body was cut off, or took more than %v; send it again", bodyTimeout)
+		return nil, access.Refuse(http.StatusBadRequest, "the request's body was cut off, or took more than %v; send it again", bodyTimeout)
 	case len(body) > maxBodyBytes:
 		return nil, tooLarge
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/zeroin/zeroin/internal/api/access"
 	"github.com/zeroin/zeroin/internal/studyfile"
 )
 
@@ -62,7 +63,7 @@ func (f *form) mistake(format string, args ...any) {
 func (f *form) finish() error {
 	const mostListed = 20
 	if f.malformed {
-		return refuse(http.StatusBadRequest, "the body must be one JSON object in UTF-8; /openapi.yaml gives its keys")
+		return access.Refuse(http.StatusBadRequest, "the body must be one JSON object in UTF-8; /openapi.yaml gives its keys")
 	}
 	for _, key := range slices.Sorted(maps.Keys(f.values)) {
 		if len(f.mistakes) == mostListed {
@@ -81,5 +82,5 @@ func invalid(mistakes []string) error {
 	if len(mistakes) == 0 {
 		return nil
 	}
-	return refuse(http.StatusBadRequest, "%s", strings.Join(mistakes, "\n"))
+	return access.Refuse(http.StatusBadRequest, "%s", strings.Join(mistakes, "\n"))
 }

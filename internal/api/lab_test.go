@@ -65,7 +65,7 @@ func newLab(t *testing.T) *lab {
 	t.Cleanup(func() { _ = l.store.Close() })
 	must(l.store.EnsureAdmin(t.Context(), adminToken))
 	l.server = httptest.NewServer(New(Config{
-		Store: l.store, LeaderLease: "leader", Changed: func() { l.changes.Add(1) },
+		Store: l.store, Changed: func() { l.changes.Add(1) },
 		Log: slog.New(slog.NewTextHandler(&l.log, &slog.HandlerOptions{Level: slog.LevelDebug})),
 	}))
 	t.Cleanup(l.server.Close)

@@ -70,7 +70,7 @@ func (s *server) newMux() *http.ServeMux {
 	for pattern, methods := range allowed {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("Allow", strings.Join(methods, ", "))
-			s.writeProblem(&call{w: w, r: r}, refuse(http.StatusMethodNotAllowed, "%s takes only %s", pattern, strings.Join(methods, " or ")))
+			s.writeProblem(&call{w: w, r: r}, access.Refuse(http.StatusMethodNotAllowed, "%s takes only %s", pattern, strings.Join(methods, " or ")))
 		})
 	}
 	mux.HandleFunc("/", s.noRoute)
@@ -78,7 +78,7 @@ func (s *server) newMux() *http.ServeMux {
 }
 
 func (s *server) noRoute(w http.ResponseWriter, r *http.Request) {
-	s.writeProblem(&call{w: w, r: r}, refuse(http.StatusNotFound, "there is no such route; /openapi.yaml lists them"))
+	s.writeProblem(&call{w: w, r: r}, access.Refuse(http.StatusNotFound, "there is no such route; /openapi.yaml lists them"))
 }
 
 // stillEscaped returns a copy of r whose path values keep their escapes, until

@@ -75,12 +75,12 @@ func (s *server) submitStudy(ctx context.Context, c *call) error {
 
 func (s *server) readStudy(ctx context.Context, text []byte) (*protocol.Spec, error) {
 	if s.parsers.Acquire(ctx, 1) != nil {
-		return nil, refuse(http.StatusServiceUnavailable, "the coordinator is busy reading other studies; submit again shortly")
+		return nil, access.Refuse(http.StatusServiceUnavailable, "the coordinator is busy reading other studies; submit again shortly")
 	}
 	defer s.parsers.Release(1)
 	spec, err := studyfile.ReadSubmitted(text)
 	if err != nil {
-		return nil, refuse(http.StatusBadRequest, "%v", err)
+		return nil, access.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	return spec, nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/zeroin/zeroin/internal/api/access"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
@@ -46,7 +47,7 @@ func (s *server) revokeToken(ctx context.Context, c *call) error {
 	id, err := uuid.Parse(c.pathValue("id"))
 	if err != nil {
 		// The value is not repeated, since it may be the secret itself.
-		return refuse(http.StatusBadRequest, "a token is revoked by its whole ID, which `zeroin token list` shows")
+		return access.Refuse(http.StatusBadRequest, "a token is revoked by its whole ID, which `zeroin token list` shows")
 	}
 	if err := s.Store.RevokeToken(ctx, id); err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/zeroin/zeroin/internal/api/access"
 	"github.com/zeroin/zeroin/internal/archive"
 )
 
@@ -26,7 +27,7 @@ const (
 	maxTransactions = 4
 )
 
-var errBusy = refuse(http.StatusServiceUnavailable, "the coordinator is busy with other exports and imports; try again later")
+var errBusy = access.Refuse(http.StatusServiceUnavailable, "the coordinator is busy with other exports and imports; try again later")
 
 // transfers limits the exports and imports under way.
 type transfers struct {
@@ -49,9 +50,9 @@ func (s *server) serveTransfer(rt route, c *call) error {
 	err := inTurn(ctx, turns.(*semaphore.Weighted), func() error { return rt.handle(s, ctx, c) })
 	switch {
 	case errors.Is(err, archive.ErrInvalid):
-		return refuse(http.StatusBadRequest, "%v", err)
+		return access.Refuse(http.StatusBadRequest, "%v", err)
 	case errors.Is(err, archive.ErrTooLarge):
-		return refuse(http.StatusRequestEntityTooLarge, "%v", err)
+		return access.Refuse(http.StatusRequestEntityTooLarge, "%v", err)
 	case errors.Is(err, archive.ErrSpool):
 		return errors.Join(errInternal, err)
 	}
@@ -75,7 +76,7 @@ func (s *server) exportStudy(ctx context.Context, c *call) error {
 	}
 	format, err := archive.ParseFormat(c.r.URL.Query().Get("format"))
 	if err != nil {
-		return refuse(http.StatusBadRequest, "%v", err)
+		return access.Refuse(http.StatusBadRequest, "%v", err)
 	}
 	file, size, err := archive.Spool(func(w io.Writer) error {
 		return inTurn(ctx, s.transfers.transactions, func() error { return archive.Export(ctx, s.Store, study.ID, format, w) })
@@ -99,7 +100,7 @@ func (s *server) importStudy(ctx context.Context, c *call) error {
 	if errors.Is(err, archive.ErrTooLarge) || errors.Is(err, archive.ErrSpool) {
 		return err
 	} else if err != nil {
-		return refuse(http.StatusBadRequest, "the archive was cut off, or took more than %v to arrive; send it again", transferTimeout)
+		return access.Refuse(http.StatusBadRequest, "the archive was cut off, or took more than %v to arrive; send it again", transferTimeout)
 	}
 	defer file.Close()
 	return inTurn(ctx, s.transfers.transactions, func() error {

@@ -3,10 +3,12 @@ package api
 import (
 	"context"
 	"net/http"
+
+	"github.com/zeroin/zeroin/internal/api/access"
 )
 
 func (s *server) listWorkers(ctx context.Context, c *call) error {
-	bulletin, err := s.Store.ReadBulletin(ctx, s.LeaderLease)
+	bulletin, err := s.Store.ReadBulletin(ctx)
 	if err != nil {
 		return err
 	}
@@ -18,13 +20,13 @@ func (s *server) listWorkers(ctx context.Context, c *call) error {
 }
 
 func (s *server) connection(ctx context.Context, c *call) error {
-	bulletin, err := s.Store.ReadBulletin(ctx, s.LeaderLease)
+	bulletin, err := s.Store.ReadBulletin(ctx)
 	if err != nil {
 		return err
 	}
 	if bulletin.Connection == nil {
-		return refuse(http.StatusServiceUnavailable, "no coordinator leads yet; try again shortly")
+		return access.Refuse(http.StatusServiceUnavailable, "no coordinator leads yet; try again shortly")
 	}
-	bulletin.Connection.Pool = c.token.Pool()
+	bulletin.Connection.Pool = s.Store.Pool(c.token.TenantID)
 	return c.answer(http.StatusOK, bulletin.Connection)
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -85,13 +86,9 @@ func (t *traceTable) begin(s *store.Study) (store.Records, error) {
 }
 
 func (t *traceTable) add(row store.Step) error {
-	s, n := study.DecodeStep(row.Data), len(t.study.Spec.Variables)
-	var before store.Leg
-	if row.Leg > 0 && row.Leg <= len(t.study.Legs) {
-		before = t.study.Legs[row.Leg-1]
-	}
+	s, n := study.ReadStep(t.study, row), len(t.study.Spec.Variables)
 	return t.rows.Write(slices.Concat(
-		integers(int64(row.Leg), int64(row.Branch), int64(row.Number), before.Used+s.Used, int64(before.Rounds+s.Rounds), s.SampleSize),
+		integers(int64(row.Leg), int64(row.Branch), int64(row.Number), s.Used, int64(s.Rounds), s.SampleSize),
 		interleaved(n, s.X), interleaved(n, s.Residual), interleaved(n, s.Estimate, s.Low, s.High)))
 }
 
@@ -122,7 +119,7 @@ func (t *pointTable) add(r store.Result) error {
 	if err != nil {
 		return fmt.Errorf("a stored result is damaged (%w); restore the database from a backup", err)
 	}
-	if sample.SeriesAt(r.X, 0) != sample.SeriesAt(t.x, 0) {
+	if !slices.EqualFunc(r.X, t.x, sameBits) {
 		if err := t.endPoint(); err != nil {
 			return err
 		}
@@ -135,6 +132,9 @@ func (t *pointTable) add(r store.Result) error {
 	t.stretch.End, t.nodes = max(t.stretch.End, r.Range.End), append(t.nodes, nodes...)
 	return nil
 }
+
+// sameBits tells 0 from -0, as the store does.
+func sameBits(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
 
 // endStretch leaves it to a tree to count overlapping ranges once.
 func (t *pointTable) endStretch() {

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/zeroin/zeroin/internal/study"
 	"github.com/zeroin/zeroin/internal/studyfile"
 	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
@@ -59,7 +60,7 @@ type trialFailure struct{ *protocol.Failure }
 func (f trialFailure) Error() string { return f.Reason }
 
 func newTrial(file *studyfile.File, log io.Writer) *trial {
-	t := &trial{file: file, setup: file.Spec.Setup(), x: startingPoint(file.Spec.Variables), log: log}
+	t := &trial{file: file, setup: file.Spec.Setup(), x: study.StartingPoint(file.Spec.Variables), log: log}
 	t.setup.Retries, t.setup.Skip = 0, false
 	for _, i := range t.setup.Integers {
 		t.x[i] = math.Round(t.x[i]) // Rounding by the seed would pass for noise.

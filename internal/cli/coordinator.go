@@ -151,8 +151,8 @@ func serveLab(ctx context.Context, config coordinator.Config, listener net.Liste
 	metrics := prometheus.NewRegistry()
 	metrics.MustRegister(c, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	handler := sideBySide(
-		api.New(api.Config{Store: config.Store, Log: config.Log, LeaderLease: coordinator.LeaderLease, Changed: c.Nudge, Metrics: metrics}),
-		web.NewDashboard(web.DashboardConfig{Store: config.Store, Log: config.Log, LeaderLease: coordinator.LeaderLease, Changed: c.Nudge}),
+		api.New(api.Config{Store: config.Store, Log: config.Log, Changed: c.Nudge, Metrics: metrics}),
+		web.NewDashboard(web.DashboardConfig{Store: config.Store, Log: config.Log, Changed: c.Nudge}),
 	)
 	scheme := "http://"
 	if config.TLS != nil {

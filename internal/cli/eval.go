@@ -117,15 +117,15 @@ func withSimulator(file *studyfile.File, log io.Writer, use func(sim.Simulator) 
 
 func evalOnce(ctx context.Context, file *studyfile.File, result *evaluation, o evalOptions, stderr io.Writer) error {
 	setup := file.Spec.Setup()
-	result.Seed = int32(o.seed)
+	setup.Retries, setup.Skip, result.Seed = 0, false, int32(o.seed)
 	if !o.seeded {
 		seeds := sample.NewSeeds(setup.Seed, evalStream)
 		result.Seed = seeds.At(0)
 	}
-	in := &sim.Input{Variables: setup.Variables, X: result.X, Seed: result.Seed, Params: setup.Params, Outputs: setup.Outputs}
+	batch := sim.Batch{Setup: &setup, X: result.X, Range: sample.Range{End: 1}, Seed: result.Seed, Timeout: file.Simulator.Timeout}
 	return withSimulator(file, stderr, func(simulator sim.Simulator) error {
-		y, failure := sim.Once(ctx, simulator, in, file.Simulator.Timeout, setup.Integers...)
-		if failure != nil {
+		outcome := sim.Run(ctx, simulator, batch)
+		if failure := outcome.Failure; failure != nil {
 			result.Failure = failure
 			// What a program printed is on the screen already. A built-in model has no log.
 			if file.Simulator.Builtin != "" && failure.Stderr != "" {
@@ -133,7 +133,9 @@ func evalOnce(ctx context.Context, file *studyfile.File, result *evaluation, o e
 			}
 			return errors.New(wording.FailureLine(failure, setup.Variables))
 		}
-		result.setMoments(&file.Spec, sample.Moments{N: 1, Mean: y})
-		return nil
+		if ctx.Err() == nil {
+			result.setMoments(&file.Spec, sample.Fold(outcome.Nodes))
+		}
+		return ctx.Err()
 	})
 }

@@ -6,22 +6,15 @@ import (
 	"math"
 	"strings"
 
+	"github.com/zeroin/zeroin/internal/study"
 	"github.com/zeroin/zeroin/internal/studyfile"
 	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-func startingPoint(variables []protocol.Variable) []float64 {
-	x := make([]float64, len(variables))
-	for i, v := range variables {
-		x[i] = v.Origin()
-	}
-	return x
-}
-
 // parseAt returns the point that --at describes.
 func parseAt(lists []string, spec *protocol.Spec) ([]float64, error) {
-	x, names := startingPoint(spec.Variables), spec.VariableNames()
+	x, names := study.StartingPoint(spec.Variables), spec.VariableNames()
 	given := make([]bool, len(x))
 	for _, rest := range lists {
 		for rest = strings.TrimSpace(rest); rest != ""; rest = strings.TrimSpace(rest) {

@@ -51,7 +51,7 @@ func newLab(t *testing.T) *lab {
 	l.must(err)
 	l.lease, _, err = l.store.AcquireLease(t.Context(), "leader", time.Hour)
 	l.must(err)
-	l.api = api.New(api.Config{Store: l.store, LeaderLease: "leader"})
+	l.api = api.New(api.Config{Store: l.store})
 	l.server = httptest.NewServer(l)
 	t.Cleanup(l.server.Close)
 	t.Setenv("ZEROIN_SERVER", l.server.URL)

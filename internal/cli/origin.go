@@ -15,16 +15,8 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-// origin is stored with a local study, so that `resume` can run its simulator
-// and `run` can tell whether it has changed.
-type origin struct {
-	Path        string              `json:"path"`
-	Simulator   studyfile.Simulator `json:"simulator"`
-	Fingerprint string              `json:"fingerprint"`
-}
-
-func originOf(study *store.Study) (origin, error) {
-	var o origin
+func originOf(study *store.Study) (studyfile.Origin, error) {
+	var o studyfile.Origin
 	if study.Origin == nil {
 		return o, fmt.Errorf("study %q was submitted to a server, or imported without --study, so its simulator is not known here; "+
 			"give --server, or import its archive with --study STUDY.yaml (`zeroin export ID --format archive -o FILE` writes one)", study.Spec.Name)
@@ -60,7 +52,7 @@ func provenance(location string, file *studyfile.File, fingerprint string) (stri
 	if err != nil {
 		return "", nil, err
 	}
-	encoded, err := json.Marshal(origin{path, file.Simulator, fingerprint})
+	encoded, err := json.Marshal(studyfile.Origin{Path: path, Simulator: file.Simulator, Fingerprint: fingerprint})
 	return source(location, path), encoded, err
 }
 

@@ -21,8 +21,8 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-// LeaderLease is the name of the leader's lease.
-const LeaderLease = "coordinator"
+// leaderLease is the name of the leader's lease.
+const leaderLease = "coordinator"
 
 // Config says where a coordinator's NATS is.
 type Config struct {
@@ -80,7 +80,7 @@ func (c *Coordinator) awaitLease(ctx context.Context) (lease store.Lease, err er
 	for leader := int64(0); ; {
 		var ours bool
 		err := retry.Do(ctx, c.Log, "ask for the lease", storeTimeout, func(ctx context.Context) (err error) {
-			lease, ours, err = tryLease(ctx, c.Store, LeaderLease)
+			lease, ours, err = tryLease(ctx, c.Store, leaderLease)
 			return err
 		})
 		if err != nil || ours {
@@ -90,7 +90,7 @@ func (c *Coordinator) awaitLease(ctx context.Context) (lease store.Lease, err er
 			leader = lease.Epoch
 			c.Log.Info("standing by", "leader", lease.Host, "pid", lease.PID)
 		}
-		if err := pause(ctx, leasePoll/2); err != nil {
+		if err := sleep(ctx, leasePoll/2); err != nil {
 			return lease, err
 		}
 	}
@@ -113,13 +113,13 @@ func (c *Coordinator) openNATS(ctx context.Context, gate broker.Gate) (*broker.B
 		if tries%60 == 0 {
 			c.Log.Warn("waiting for NATS", "error", err)
 		}
-		if err := pause(ctx, leasePoll/2); err != nil {
+		if err := sleep(ctx, leasePoll/2); err != nil {
 			return nil, err
 		}
 	}
 }
 
-func pause(ctx context.Context, length time.Duration) error {
+func sleep(ctx context.Context, length time.Duration) error {
 	select {
 	case <-ctx.Done():
 		return context.Cause(ctx)

@@ -38,7 +38,7 @@ func (g *gate) admit(secret string) (broker.Pass, bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if err == nil {
-		g.admitted[key] = broker.Pass{Token: token.ID.String(), Pool: token.Pool()}
+		g.admitted[key] = broker.Pass{Token: token.ID.String(), Pool: g.store.Pool(token.TenantID)}
 	}
 	pass, ok := g.admitted[key]
 	return pass, ok

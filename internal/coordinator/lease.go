@@ -53,7 +53,7 @@ func HolderIsDead(lease store.Lease) bool {
 // fails for good or ctx ends.
 func keepLease(ctx context.Context, s *store.Store, lease store.Lease, log *slog.Logger, check func(context.Context) error) error {
 	for {
-		if err := pause(ctx, leasePoll); err != nil {
+		if err := sleep(ctx, leasePoll); err != nil {
 			return err
 		}
 		err := retry.Do(ctx, log, "renew the lease", storeTimeout, func(ctx context.Context) error {

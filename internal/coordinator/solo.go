@@ -68,7 +68,7 @@ func (s *Solo) takeLease(ctx context.Context) (store.Lease, error) {
 		case lease.Expires.After(first.Expires):
 			return lease, &BusyError{lease}
 		}
-		if err := pause(ctx, leasePoll/20); err != nil {
+		if err := sleep(ctx, leasePoll/20); err != nil {
 			return lease, err
 		}
 	}

@@ -12,7 +12,7 @@ import (
 type Demand struct {
 	X      []float64
 	Stream uint64
-	Series sample.Series
+	Series Series
 	Span   sample.Range
 	// Ahead marks look-ahead, which runs only on slots that nothing else wants.
 	Ahead bool

@@ -52,7 +52,7 @@ func (d desk) open(tenant uuid.UUID, simulator string) *Job {
 
 func demand(job *Job, stream uint64, n int64, ahead bool) *Demand {
 	x, span := []float64{1}, sample.Range{End: n}
-	wanted := &Demand{X: x, Stream: stream, Series: sample.SeriesAt(x, stream), Span: span, Ahead: ahead}
+	wanted := &Demand{X: x, Stream: stream, Series: SeriesAt(x, stream), Span: span, Ahead: ahead}
 	job.Submit(wanted, []sample.Range{span})
 	return wanted
 }

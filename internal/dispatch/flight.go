@@ -16,7 +16,7 @@ type flight struct {
 	ticket string
 	job    *Job
 	pool   *pool
-	series sample.Series
+	series Series
 	span   sample.Range
 	debts  []debt
 	// charged is the slot-seconds that it was expected to take.

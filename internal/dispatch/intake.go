@@ -69,7 +69,7 @@ func (d *Dispatcher) accept(p *pool, a *arrival) error {
 func (a *arrival) check(f *flight) (err error) {
 	const year = 365 * 24 * 3600
 	switch {
-	case sample.SeriesAt(a.X, a.Stream) != f.series:
+	case SeriesAt(a.X, a.Stream) != f.series:
 		return errors.New("it is for another point or stream")
 	case a.Done.Start != f.span.Start || !f.span.Contains(a.Done):
 		return errors.New("it is for another range")

@@ -21,7 +21,7 @@ type Job struct {
 	// deliver is called with each committed result, outside the dispatcher's lock.
 	deliver func(Delivery)
 
-	series map[sample.Series]*series
+	series map[Series]*series
 	// firm and ahead hold the demands that have something to issue, oldest first.
 	firm, ahead []*Demand
 	// unissued counts the replications in firm.
@@ -37,7 +37,7 @@ type Job struct {
 
 // Delivery is a committed result.
 type Delivery struct {
-	Series      sample.Series
+	Series      Series
 	Range       sample.Range
 	Moments     []byte
 	Nodes       []sample.Node
@@ -62,7 +62,7 @@ func (d *Dispatcher) Open(study *store.Study, deliver func(Delivery)) (*Job, err
 	defer d.unlock()
 	job := &Job{
 		d: d, study: study, tenant: d.tenant(study.Tenant), queue: protocol.Queue(study.Spec.Simulator),
-		setup: encoded, outputs: len(setup.Outputs), deliver: deliver, served: d.now, series: map[sample.Series]*series{},
+		setup: encoded, outputs: len(setup.Outputs), deliver: deliver, served: d.now, series: map[Series]*series{},
 	}
 	d.jobs[study.ID] = job
 	job.tenant.jobs = append(job.tenant.jobs, job)
@@ -126,7 +126,7 @@ func (j *Job) Waiting() string {
 	return "other studies fill every slot that offers its simulator"
 }
 
-func (j *Job) seriesFor(id sample.Series) *series {
+func (j *Job) seriesFor(id Series) *series {
 	s := j.series[id]
 	if s == nil {
 		s = &series{flights: map[*flight]struct{}{}}
@@ -135,7 +135,7 @@ func (j *Job) seriesFor(id sample.Series) *series {
 	return s
 }
 
-func (j *Job) dropIfIdle(id sample.Series) {
+func (j *Job) dropIfIdle(id Series) {
 	if s := j.series[id]; s != nil && len(s.demands)+len(s.flights) == 0 {
 		delete(j.series, id)
 	}

@@ -15,7 +15,7 @@ import (
 // ticket names one issue of a batch.
 type ticket struct {
 	study         uuid.UUID
-	series        sample.Series
+	series        Series
 	span          sample.Range
 	epoch, serial uint32
 }
@@ -46,7 +46,7 @@ func parseTicket(encoded string) (ticket, bool) {
 	}
 	number := func(i int) uint32 { return binary.BigEndian.Uint32(body[32+4*i:]) }
 	return ticket{
-		study: uuid.UUID(body[:16]), series: sample.Series(body[16:32]),
+		study: uuid.UUID(body[:16]), series: Series(body[16:32]),
 		span: sample.Range{Start: int64(number(0)), End: int64(number(1))}, epoch: number(2), serial: number(3),
 	}, true
 }

@@ -10,13 +10,31 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
+// StartingPoint gives each variable its start, or else the middle of its
+// bounds, which is made whole for an integer variable.
+func StartingPoint(variables []protocol.Variable) []float64 {
+	x := make([]float64, len(variables))
+	for i, v := range variables {
+		switch {
+		case v.Start != nil:
+			x[i] = *v.Start
+		case v.Integer:
+			x[i] = math.Round(*v.Min/2 + *v.Max/2)
+		default:
+			x[i] = *v.Min/2 + *v.Max/2
+		}
+	}
+	return x
+}
+
 // problemOf returns what the solver is asked in one leg of a study.
 func problemOf(study *store.Study, leg store.Leg) algo.Problem {
 	spec := &study.Spec
 	p := algo.Problem{Observed: len(spec.Observe), Confidence: spec.Confidence, Parallelism: spec.Parallelism, Seed: spec.Seed}
+	start := StartingPoint(spec.Variables)
 	for i, v := range spec.Variables {
 		variable := algo.Variable{
-			Name: v.Name, Start: v.Origin(), Min: valueOr(v.Min, math.Inf(-1)), Max: valueOr(v.Max, math.Inf(1)), Tolerance: v.Tolerance,
+			Name: v.Name, Start: start[i], Min: valueOr(v.Min, math.Inf(-1)), Max: valueOr(v.Max, math.Inf(1)), Tolerance: v.Tolerance,
 		}
 		if leg.Start != nil {
 			variable.Start = min(max(leg.Start[i], variable.Min), variable.Max)

@@ -21,11 +21,11 @@ type ledger struct {
 	lookahead float64
 
 	mu      sync.Mutex
-	shelves map[sample.Series]*shelf
-	waits   map[sample.Series][]*wait
+	shelves map[dispatch.Series]*shelf
+	waits   map[dispatch.Series][]*wait
 	// asked spans what each series has been asked for. Results in there may
 	// have left memory, and are read from the store if they are wanted again.
-	asked        map[sample.Series]sample.Range
+	asked        map[dispatch.Series]sample.Range
 	fingerprints map[string]bool
 	firstSkipped *protocol.Failure
 	tally        protocol.Replications
@@ -72,7 +72,7 @@ func (w *wait) add(nodes []sample.Node) bool {
 func newLedger(outputs int, lookahead float64) *ledger {
 	return &ledger{
 		outputs: outputs, lookahead: lookahead, fingerprints: map[string]bool{},
-		shelves: map[sample.Series]*shelf{}, waits: map[sample.Series][]*wait{}, asked: map[sample.Series]sample.Range{},
+		shelves: map[dispatch.Series]*shelf{}, waits: map[dispatch.Series][]*wait{}, asked: map[dispatch.Series]sample.Range{},
 	}
 }
 
@@ -81,7 +81,7 @@ func newLedger(outputs int, lookahead float64) *ledger {
 func (l *ledger) load(ctx context.Context, s *store.Store, study uuid.UUID) error {
 	var count int64
 	err := s.EachResult(ctx, study, func(r store.Result) error {
-		series := sample.SeriesAt(r.X, r.Stream)
+		series := dispatch.SeriesAt(r.X, r.Stream)
 		count += r.Range.Len()
 		l.mu.Lock()
 		defer l.mu.Unlock()
@@ -115,7 +115,7 @@ func (l *ledger) deliver(d dispatch.Delivery) {
 	}
 }
 
-func (l *ledger) shelve(series sample.Series, span sample.Range, moments []byte) {
+func (l *ledger) shelve(series dispatch.Series, span sample.Range, moments []byte) {
 	if l.shelves[series] == nil {
 		l.shelves[series] = &shelf{}
 	}
@@ -132,7 +132,7 @@ func (l *ledger) noteFingerprint(fingerprint string) {
 // open begins a wait with what is on the shelf. It reports whether the store
 // may hold more.
 func (l *ledger) open(w *wait) (askedBefore bool, err error) {
-	w.Series, w.tree, w.ready = sample.SeriesAt(w.X, w.Stream), sample.NewTree(w.Span), make(chan struct{})
+	w.Series, w.tree, w.ready = dispatch.SeriesAt(w.X, w.Stream), sample.NewTree(w.Span), make(chan struct{})
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.waits[w.Series] = append(l.waits[w.Series], w)

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/zeroin/zeroin/pkg/algo"
+	"github.com/zeroin/zeroin/pkg/store"
 )
 
 // encodeStep returns a step's stored form: SampleSize, Used and Rounds as
@@ -48,4 +49,15 @@ func DecodeStep(data []byte) algo.Step {
 
 func vectorsOf(step *algo.Step) [5]*[]float64 {
 	return [...]*[]float64{&step.X, &step.Residual, &step.Estimate, &step.Low, &step.High}
+}
+
+// ReadStep decodes a step of a study, with Used and Rounds counted from the
+// study's start and not from its leg's.
+func ReadStep(study *store.Study, row store.Step) algo.Step {
+	step := DecodeStep(row.Data)
+	if row.Leg > 0 && row.Leg <= len(study.Legs) {
+		before := study.Legs[row.Leg-1]
+		step.Used, step.Rounds = step.Used+before.Used, step.Rounds+before.Rounds
+	}
+	return step
 }

@@ -53,3 +53,11 @@ func (o *Opened) Close() error {
 	}
 	return o.program.Close()
 }
+
+// Origin is stored with a local study, so that `resume` can run its simulator,
+// `run` can tell whether that has changed, and a report can say how to repeat it.
+type Origin struct {
+	Path        string    `json:"path"`
+	Simulator   Simulator `json:"simulator"`
+	Fingerprint string    `json:"fingerprint"`
+}

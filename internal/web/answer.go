@@ -22,7 +22,7 @@ type answerTable struct {
 type answerRow struct{ Name, Value, Detail string }
 
 // entry returns values[i], which is unknown if the vector is.
-func entry(values []protocol.Float, i int) float64 {
+func entry[F ~float64](values []F, i int) float64 {
 	if i >= len(values) {
 		return math.NaN()
 	}

@@ -3,7 +3,6 @@ package web
 import (
 	"cmp"
 	"context"
-	"errors"
 	"log/slog"
 	"net/http"
 	"time"
@@ -12,12 +11,10 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-// DashboardConfig is what a lab's dashboard needs. Only Store and LeaderLease are required.
+// DashboardConfig is what a lab's dashboard needs. Only Store is required.
 type DashboardConfig struct {
 	Store *store.Store
 	Log   *slog.Logger
-	// LeaderLease names the lease whose bulletin lists the workers.
-	LeaderLease string
 	// Changed is called after a study has changed. It must not block.
 	Changed func()
 }
@@ -99,8 +96,8 @@ func (d *dashboard) serve(handle visitHandler) http.Handler {
 		v := &visit{w: w, r: r}
 		if err := handle(ctx, v); err != nil && r.Context().Err() == nil {
 			problem := d.explain(err)
-			if d.render(v, problem.status, "problem", view{Title: http.StatusText(problem.status), Data: problem.message}) != nil {
-				http.Error(w, problem.message, problem.status)
+			if d.render(v, problem.Status, "problem", view{Title: http.StatusText(problem.Status), Data: problem.Message}) != nil {
+				http.Error(w, problem.Message, problem.Status)
 			}
 		}
 	})
@@ -111,37 +108,23 @@ func (v *visit) redirect(path string) error {
 	return nil
 }
 
-// refusal is an error whose words are meant for the visitor.
-type refusal struct {
-	status  int
-	message string
-}
-
-func (r *refusal) Error() string { return r.message }
-
 var (
-	errNoSuchPage = &refusal{http.StatusNotFound, "there is no page at this address"}
-	errCrossSite  = &refusal{http.StatusForbidden, "this request came from another site, so nothing was done; use the dashboard's own buttons"}
-	errAdminOnly  = &refusal{http.StatusForbidden, "only the admin may see what tenants have used; sign in with the admin's token"}
+	errNoSuchPage = access.Refuse(http.StatusNotFound, "there is no page at this address")
+	errCrossSite  = access.Refuse(http.StatusForbidden, "this request came from another site, so nothing was done; use the dashboard's own buttons")
+	errAdminOnly  = access.Refuse(http.StatusForbidden, "only the admin may see what tenants have used; sign in with the admin's token")
 )
 
 func refusing(err error) visitHandler {
 	return func(context.Context, *visit) error { return err }
 }
 
-// explain keeps unknown errors for the log, since the database's words may name hosts and users.
-func (d *dashboard) explain(err error) *refusal {
-	if known, ok := errors.AsType[*refusal](err); ok {
-		return known
-	}
-	switch {
-	case errors.Is(err, store.ErrNotFound):
-		return &refusal{http.StatusNotFound, err.Error()}
-	case errors.Is(err, store.ErrQuota), errors.Is(err, access.ErrForbidden):
-		return &refusal{http.StatusForbidden, err.Error()}
-	case errors.Is(err, store.ErrConflict), errors.Is(err, access.ErrLocal):
-		return &refusal{http.StatusConflict, err.Error()}
+func (d *dashboard) explain(err error) *access.Refusal {
+	if refusal := access.AsRefusal(err); refusal != nil {
+		return refusal
 	}
 	d.Log.Error("page failed", "error", err)
-	return &refusal{http.StatusServiceUnavailable, "this page cannot be made just now; try again shortly, and if it lasts, the server's log has the cause"}
+	return &access.Refusal{
+		Status:  http.StatusServiceUnavailable,
+		Message: "this page cannot be made just now; try again shortly, and if it lasts, the server's log has the cause",
+	}
 }

@@ -40,7 +40,7 @@ func planLab(t *testing.T) *lab {
 
 func newLab(t *testing.T) *lab {
 	l := planLab(t)
-	return l.serve(httptest.NewServer, web.NewDashboard(web.DashboardConfig{Store: l.store, LeaderLease: "leader"}))
+	return l.serve(httptest.NewServer, web.NewDashboard(web.DashboardConfig{Store: l.store}))
 }
 
 func (l *lab) serve(start func(http.Handler) *httptest.Server, handler http.Handler) *lab {

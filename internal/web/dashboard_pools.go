@@ -18,7 +18,7 @@ type poolUse struct {
 }
 
 func (d *dashboard) listWorkers(ctx context.Context, v *visit) error {
-	bulletin, err := d.Store.ReadBulletin(ctx, d.LeaderLease)
+	bulletin, err := d.Store.ReadBulletin(ctx)
 	if err != nil {
 		return err
 	}

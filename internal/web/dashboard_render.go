@@ -23,7 +23,7 @@ var (
 )
 
 var assets = map[string]struct{ kind, text string }{
-	"style.css": {"text/css; charset=utf-8", Stylesheet + dashboardStyle},
+	"style.css": {"text/css; charset=utf-8", stylesheet + dashboardStyle},
 	"live.js":   {"text/javascript; charset=utf-8", dashboardScript},
 	"icon.svg":  {"image/svg+xml", dashboardIcon},
 }

@@ -67,7 +67,7 @@ func (r *RunDashboard) End() {
 
 func (r *RunDashboard) authenticate(secret string) (*store.Token, error) {
 	if subtle.ConstantTimeCompare([]byte(secret), []byte(r.secret)) != 1 {
-		return nil, &refusal{http.StatusUnauthorized, "this is not this run's token; open the link that `zeroin run` printed"}
+		return nil, access.Refuse(http.StatusUnauthorized, "this is not this run's token; open the link that `zeroin run` printed")
 	}
 	return &store.Token{Token: protocol.Token{Role: protocol.RoleUser}, TenantID: r.study.Tenant}, nil
 }

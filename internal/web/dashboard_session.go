@@ -45,12 +45,12 @@ func (v *visit) secret() string {
 	return string(secret)
 }
 
-var errWorkerToken = &refusal{http.StatusUnauthorized, "this is a worker's token, which cannot see studies; sign in with a user token or the admin's"}
+var errWorkerToken = access.Refuse(http.StatusUnauthorized, "this is a worker's token, which cannot see studies; sign in with a user token or the admin's")
 
-// authenticate returns a *refusal for a secret that does not admit to the dashboard.
+// authenticate returns a *access.Refusal for a secret that does not admit to the dashboard.
 func (d *dashboard) authenticate(ctx context.Context, secret string) (*store.Token, error) {
 	if secret == "" {
-		return nil, &refusal{http.StatusUnauthorized, "no token was given; paste yours here"}
+		return nil, access.Refuse(http.StatusUnauthorized, "no token was given; paste yours here")
 	}
 	if d.run != nil {
 		return d.run.authenticate(secret)
@@ -58,7 +58,7 @@ func (d *dashboard) authenticate(ctx context.Context, secret string) (*store.Tok
 	token, err := d.Store.Authenticate(ctx, secret)
 	switch {
 	case errors.Is(err, store.ErrNotFound):
-		return nil, &refusal{http.StatusUnauthorized, err.Error()}
+		return nil, access.Refuse(http.StatusUnauthorized, "%v", err)
 	case err == nil && token.Role == protocol.RoleWorker:
 		return nil, errWorkerToken
 	}
@@ -68,7 +68,7 @@ func (d *dashboard) authenticate(ctx context.Context, secret string) (*store.Tok
 func (d *dashboard) signedIn(handle visitHandler) visitHandler {
 	return func(ctx context.Context, v *visit) error {
 		token, err := d.authenticate(ctx, v.secret())
-		if _, refused := errors.AsType[*refusal](err); refused {
+		if _, refused := errors.AsType[*access.Refusal](err); refused {
 			return v.redirect("/sign-in?next=" + url.QueryEscape(pageOrHome(v.r.URL.Path)))
 		} else if err != nil {
 			return err
@@ -106,15 +106,15 @@ func (d *dashboard) offerSignIn(ctx context.Context, v *visit) error {
 
 func (d *dashboard) signIn(ctx context.Context, v *visit) error {
 	if v.r.ParseForm() != nil {
-		return &refusal{http.StatusBadRequest, "the form is too large or malformed; give the token alone"}
+		return access.Refuse(http.StatusBadRequest, "the form is too large or malformed; give the token alone")
 	}
 	return d.admit(ctx, v, strings.TrimSpace(v.r.PostForm.Get("token")), pageOrHome(v.r.PostForm.Get("next")))
 }
 
 func (d *dashboard) admit(ctx context.Context, v *visit, secret, next string) error {
 	_, err := d.authenticate(ctx, secret)
-	if refused, ok := errors.AsType[*refusal](err); ok {
-		return d.render(v, refused.status, "sign-in", view{Title: "Sign in", Data: signInForm{next, refused.message}})
+	if refused, ok := errors.AsType[*access.Refusal](err); ok {
+		return d.render(v, refused.Status, "sign-in", view{Title: "Sign in", Data: signInForm{next, refused.Message}})
 	} else if err != nil {
 		return err
 	}

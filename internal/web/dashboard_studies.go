@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"html/template"
 	"net/http"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -27,7 +26,7 @@ func (d *dashboard) listStudies(ctx context.Context, v *visit) (err error) {
 	var after uuid.UUID
 	if text := v.r.URL.Query().Get("after"); text != "" {
 		if after, err = uuid.Parse(text); err != nil {
-			return &refusal{http.StatusBadRequest, "this is not the address of a page of studies; start from the newest"}
+			return access.Refuse(http.StatusBadRequest, "this is not the address of a page of studies; start from the newest")
 		}
 	}
 	found, err := v.studies.List(ctx, after, studiesPerPage+1)
@@ -80,20 +79,14 @@ func (d *dashboard) renderStudy(ctx context.Context, v *visit, runEnded bool) er
 		page.CanResume = study.Source == "" && (study.State == protocol.Paused || study.State == protocol.Failed)
 		page.CanCancel = study.State != protocol.Finished && study.State != protocol.Cancelled
 	}
-	if page.Body, err = d.studyBody(ctx, study); err != nil {
+	data, err := Load(ctx, d.Store, study)
+	if err != nil {
+		return err
+	}
+	if page.Body, err = fragment(data); err != nil {
 		return err
 	}
 	return d.render(v, http.StatusOK, "study", view{Title: study.Spec.Name, Live: !runEnded, Data: page})
-}
-
-func (d *dashboard) studyBody(ctx context.Context, study *store.Study) (template.HTML, error) {
-	data, err := Load(ctx, d.Store, study)
-	if err != nil {
-		return "", err
-	}
-	var body strings.Builder
-	err = Fragment(&body, data)
-	return template.HTML(body.String()), err // Fragment has escaped it.
 }
 
 func (d *dashboard) control(act func(access.Studies, context.Context, string) (*store.Study, error)) visitHandler {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/zeroin/zeroin/internal/study"
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
 )
@@ -16,34 +17,22 @@ const plottedSteps = 300
 
 // StudyData is all that a study's page shows.
 type StudyData struct {
-	Study protocol.Study `json:"study"`
-	Spec  protocol.Spec  `json:"spec"`
+	Study protocol.Study
+	Spec  protocol.Spec
 	// Budgets holds the total budget after each instalment.
-	Budgets []int64 `json:"budgets"`
+	Budgets []int64
 	// Steps is the main trace, thinned.
-	Steps []Step `json:"steps"`
+	Steps []Step
 	// Fingerprint is that of the simulator behind a stored result, if there is one.
-	Fingerprint string `json:"fingerprint,omitempty"`
+	Fingerprint string
 	// Origin is nil for a study that was submitted to a server.
-	Origin *Origin `json:"origin,omitempty"`
+	Origin *studyfile.Origin
 }
 
-// Origin says how a local study ran its simulator.
-type Origin struct {
-	Path      string              `json:"path"`
-	Simulator studyfile.Simulator `json:"simulator"`
-}
-
-// Step is an algo.Step whose Number and Used count from the start of the study.
+// Step is a step of the trace with its place, counted from 1 across all legs.
 type Step struct {
-	Number     int              `json:"number"`
-	Used       int64            `json:"used"`
-	SampleSize int64            `json:"sample_size"`
-	X          []protocol.Float `json:"x"`
-	Residual   []protocol.Float `json:"residual"`
-	Estimate   []protocol.Float `json:"estimate"`
-	Low        []protocol.Float `json:"low"`
-	High       []protocol.Float `json:"high"`
+	Number int
+	algo.Step
 }
 
 // Load reads what the page of a study needs.
@@ -64,21 +53,13 @@ func Load(ctx context.Context, db *store.Store, s *store.Study) (*StudyData, err
 		if i > 0 && row.Leg != rows[i-1].Leg {
 			stepsBefore = d.Steps[i-1].Number
 		}
-		step := study.DecodeStep(row.Data)
-		if row.Leg > 0 {
-			step.Used += s.Legs[row.Leg-1].Used
-		}
-		d.Steps = append(d.Steps, Step{
-			Number: stepsBefore + row.Number + 1, Used: step.Used, SampleSize: step.SampleSize,
-			X: floats(step.X), Residual: floats(step.Residual),
-			Estimate: floats(step.Estimate), Low: floats(step.Low), High: floats(step.High),
-		})
+		d.Steps = append(d.Steps, Step{stepsBefore + row.Number + 1, study.ReadStep(s, row)})
 	}
 	return d, nil
 }
 
 // readOrigin leaves out the parts of a URL that may be secret, as pages are passed on.
-func readOrigin(stored json.RawMessage) (origin *Origin, err error) {
+func readOrigin(stored json.RawMessage) (origin *studyfile.Origin, err error) {
 	if stored == nil {
 		return nil, nil
 	}
@@ -93,11 +74,4 @@ func readOrigin(stored json.RawMessage) (origin *Origin, err error) {
 		}
 	}
 	return origin, nil
-}
-
-func floats(values []float64) (public []protocol.Float) {
-	for _, v := range values {
-		public = append(public, protocol.Float(v))
-	}
-	return public
 }

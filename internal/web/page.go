@@ -5,15 +5,16 @@ import (
 	"embed"
 	"html/template"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/zeroin/zeroin/internal/wording"
 )
 
-// Stylesheet styles every page, in light and dark.
+// stylesheet styles every page, in light and dark.
 //
 //go:embed style.css
-var Stylesheet string
+var stylesheet string
 
 //go:embed templates/study*.html
 var studyFiles embed.FS
@@ -39,10 +40,12 @@ type studyView struct {
 	Standalone bool
 }
 
-// Fragment writes the body of a study's page, from its heading on. It has no
-// inline style and no script.
-func Fragment(w io.Writer, d *StudyData) error {
-	return studyTemplates.ExecuteTemplate(w, "study", studyView{StudyData: d})
+// fragment is the body of a study's page, from its heading on. It has no inline
+// style and no script.
+func fragment(d *StudyData) (template.HTML, error) {
+	var body strings.Builder
+	err := studyTemplates.ExecuteTemplate(&body, "study", studyView{StudyData: d})
+	return template.HTML(body.String()), err // The template has escaped it.
 }
 
 // Report writes a study's page as a file that needs nothing else.
@@ -50,7 +53,7 @@ func Report(w io.Writer, d *StudyData) error {
 	return studyTemplates.ExecuteTemplate(w, "report", studyView{StudyData: d, Standalone: true})
 }
 
-func (studyView) Style() template.CSS { return template.CSS(Stylesheet) }
+func (studyView) Style() template.CSS { return template.CSS(stylesheet) }
 
 func (v studyView) RepeatCommand() string {
 	path := wording.UnknownStudyPath

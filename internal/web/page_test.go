@@ -1,7 +1,6 @@
 package web
 
 import (
-	"encoding/json"
 	"encoding/xml"
 	"errors"
 	"html"
@@ -14,10 +13,16 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/zeroin/zeroin/internal/studyfile"
+	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-func vector(values ...float64) []protocol.Float { return floats(values) }
+func vector(values ...float64) (public []protocol.Float) {
+	for _, v := range values {
+		public = append(public, protocol.Float(v))
+	}
+	return public
+}
 
 // solvedStudy has found rate = 2.5 ± 0.4.
 func solvedStudy(t testing.TB) *StudyData {
@@ -35,7 +40,9 @@ func solvedStudy(t testing.TB) *StudyData {
 }
 
 func stepAt(number int, x, low, high float64) Step {
-	return Step{Number: number, Used: 500 * int64(number), SampleSize: 500, X: vector(x), Residual: vector(x), Low: vector(low), High: vector(high)}
+	return Step{number, algo.Step{
+		Used: 500 * int64(number), SampleSize: 500, X: []float64{x}, Residual: []float64{x}, Low: []float64{low}, High: []float64{high},
+	}}
 }
 
 var brokenOutput = regexp.MustCompile(`NaN|Inf\b|ZgotmplZ|%!|points=""|="-?[\d.]+e\+|style=|<script`)
@@ -43,18 +50,19 @@ var brokenOutput = regexp.MustCompile(`NaN|Inf\b|ZgotmplZ|%!|points=""|="-?[\d.]
 // drawn returns a study's fragment, which must be well formed and hold no broken value.
 func drawn(t *testing.T, d *StudyData) string {
 	t.Helper()
-	var page strings.Builder
-	if err := Fragment(&page, d); err != nil {
+	body, err := fragment(d)
+	page := string(body)
+	if err != nil {
 		t.Fatal(err)
 	}
-	if broken := brokenOutput.FindString(page.String()); broken != "" {
-		t.Errorf("the page holds %q:\n%s", broken, &page)
+	if broken := brokenOutput.FindString(page); broken != "" {
+		t.Errorf("the page holds %q:\n%s", broken, page)
 	}
-	for decoder := xml.NewDecoder(strings.NewReader(page.String())); ; {
+	for decoder := xml.NewDecoder(strings.NewReader(page)); ; {
 		if _, err := decoder.Token(); errors.Is(err, io.EOF) {
-			return page.String()
+			return page
 		} else if err != nil {
-			t.Fatalf("%v in:\n%s", err, &page)
+			t.Fatalf("%v in:\n%s", err, page)
 		}
 	}
 }
@@ -81,7 +89,7 @@ func TestPageLeadsWithTheOutcome(t *testing.T) {
 
 	d.Study.State, d.Study.Closest = protocol.Failed, nil
 	d.Study.Estimate = &protocol.Estimate{X: vector(3), Low: vector(2.5), High: vector(3.5)}
-	d.Study.Failure, d.Origin = &protocol.Failure{X: []float64{3.25}, Seed: 42, Stderr: "Traceback"}, &Origin{Path: "my study.yaml"}
+	d.Study.Failure, d.Origin = &protocol.Failure{X: []float64{3.25}, Seed: 42, Stderr: "Traceback"}, &studyfile.Origin{Path: "my study.yaml"}
 	wantInOrder(t, drawn(t, d), "estimate so far is rate = 3.0 ± 0.5", "Traceback", "zeroin eval 'my study.yaml' --at rate=3.25 --seed 42", "zeroin resume", "<svg")
 }
 
@@ -100,7 +108,7 @@ func TestMarkupStaysText(t *testing.T) {
 	s.Name, s.Variables[0], s.Targets[0].Name, s.Simulator, s.Error, s.Waiting = markup, markup, markup, markup, markup, markup
 	s.Warnings, s.Failure = []string{markup}, &protocol.Failure{X: []float64{1}, Reason: markup, Stderr: markup}
 	s.Restarts = &protocol.Restarts{Starts: []protocol.Start{{X: vector(1)}}}
-	d.Spec.Name, d.Spec.Variables[0].Name, d.Fingerprint, d.Origin = markup, markup, markup, &Origin{Path: markup}
+	d.Spec.Name, d.Spec.Variables[0].Name, d.Fingerprint, d.Origin = markup, markup, markup, &studyfile.Origin{Path: markup}
 	wantInOrder(t, drawn(t, d), "<h1>"+markup, "<pre>"+markup, `"middle">`+markup, "<figcaption>"+markup)
 	var report strings.Builder
 	if err := Report(&report, d); err != nil {
@@ -132,19 +140,12 @@ func TestOddTracesDrawNothingBroken(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			d := solvedStudy(t)
 			for _, step := range c.steps {
-				d.Study.Roots[0] = protocol.Root{X: step.X, Low: step.Low, High: step.High}
+				d.Study.Roots[0] = protocol.Root{X: vector(step.X...), Low: vector(step.Low...), High: vector(step.High...)}
 			}
 			d.Steps = c.steps
 			page := drawn(t, d)
 			if plots, bands := strings.Count(page, "<figure"), strings.Count(page, "<polygon"); plots != c.plots || bands != c.bands {
 				t.Errorf("got %d plots and %d bands, want %d and %d", plots, bands, c.plots, c.bands)
-			}
-			var again StudyData
-			if data, err := json.Marshal(d); err != nil || json.Unmarshal(data, &again) != nil {
-				t.Fatalf("the data does not pass through JSON: %v", err)
-			}
-			if diff := cmp.Diff(page, drawn(t, &again)); diff != "" {
-				t.Errorf("after JSON:\n%s", diff)
 			}
 		})
 	}

@@ -2,7 +2,6 @@ package protocol
 
 import (
 	"encoding/json"
-	"math"
 )
 
 // Spec is the question that a study asks, with every default filled in. It
@@ -47,18 +46,6 @@ type Variable struct {
 	Integer bool `json:"integer,omitempty"`
 	// Tolerance is the half-width that is good enough, or 0 for none.
 	Tolerance float64 `json:"tolerance,omitempty"`
-}
-
-// Origin returns the variable's start, or else the middle of its bounds, which
-// is made whole for an integer variable.
-func (v Variable) Origin() float64 {
-	switch {
-	case v.Start != nil:
-		return *v.Start
-	case v.Integer:
-		return math.Round(*v.Min/2 + *v.Max/2)
-	}
-	return *v.Min/2 + *v.Max/2
 }
 
 // Target is the wanted mean of one output.

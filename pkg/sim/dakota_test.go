@@ -31,7 +31,7 @@ func TestDakotaParametersFileIsKeptAfterAFailure(t *testing.T) {
 	in := driverInput()
 	in.Variables, in.X = []string{"n", `it's "$(touch no)" {x}`}, []float64{12, 0.1}
 	in.Params = []byte(`{"two words": "a '$(b)' {c}", "lines": "1\n2", "n": [1, 2], "empty": ""}`)
-	_, f := Once(t.Context(), openDriver(t, Config{Dir: t.TempDir()}, ""), in, 0, 0)
+	_, f := once(t.Context(), openDriver(t, Config{Dir: t.TempDir()}, ""), in, 0, 0)
 	wantFailure(t, f, "wrote no results file (if it needs templates", "")
 	_, folder, _ := strings.Cut(f.Reason, keptNote)
 	data, err := os.ReadFile(filepath.Join(folder, "params.in"))
@@ -77,7 +77,7 @@ func TestDakotaResults(t *testing.T) {
 		strings.Repeat("1 ", maxLine): "larger than 1 MiB",
 	} {
 		writeFile(t, program.launcher.dir, "answer", text)
-		got, f := Once(t.Context(), program, driverInput(), 0)
+		got, f := once(t.Context(), program, driverInput(), 0)
 		if reason != "" {
 			wantFailure(t, f, reason, "")
 		} else if !slices.Equal(got, []float64{1.5, 2}) {
@@ -99,7 +99,7 @@ func TestDakotaDriverFindsItsFiles(t *testing.T) {
 	const script = `solve >>"$2"; echo 7 >deck/model.in`
 	program := openDriver(t, config, script)
 	for range 2 {
-		if got, f := Once(t.Context(), program, driverInput(), 0); !slices.Equal(got, []float64{1, 2}) {
+		if got, f := once(t.Context(), program, driverInput(), 0); !slices.Equal(got, []float64{1, 2}) {
 			t.Errorf("got %v, %+v", got, f)
 		}
 	}
@@ -124,7 +124,7 @@ func TestDakotaRefusesLabelsThatClash(t *testing.T) {
 	} {
 		in := driverInput()
 		in.Variables, in.X = names, []float64{1, 2}
-		_, f := Once(t.Context(), program, in, 0)
+		_, f := once(t.Context(), program, in, 0)
 		wantFailure(t, f, reason, "")
 	}
 }

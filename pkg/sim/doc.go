@@ -1,6 +1,6 @@
 // Package sim runs replications of a simulator.
 //
-// Run and Once own the rules that hold for every simulator: seeds, whole
+// Run owns the rules that hold for every simulator: seeds, whole
 // numbers, timeouts, retries and what counts as a usable output. A Go model
 // implements Simulator. Open makes one from a Config.
 //

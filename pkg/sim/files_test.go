@@ -41,7 +41,7 @@ func TestTemplateGetsValuesAsText(t *testing.T) {
 	writeFile(t, dir, "want", note+"\r\n2 {other}")
 	program := open(t, Config{Dir: dir, Command: []string{"sh", "-c", `cmp deck "$0" && echo 1`, "want"}, Input: []string{"deck"}})
 	in := &Input{[]string{"a $(b)"}, []float64{2}, 5, []byte(`{"note": ` + quote(note) + `}`), []string{"y"}}
-	if got, failure := Once(t.Context(), program, in, 0); !slices.Equal(got, []float64{1}) {
+	if got, failure := once(t.Context(), program, in, 0); !slices.Equal(got, []float64{1}) {
 		t.Errorf("got %v, %+v", got, failure)
 	}
 }

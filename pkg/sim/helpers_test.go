@@ -36,6 +36,13 @@ func newBatch(start, end int64) Batch {
 	return Batch{Setup: setup, X: []float64{1.0 / 3}, Stream: 2, Range: sample.Range{Start: start, End: end}}
 }
 
+// once makes one attempt with the seed of in.
+func once(ctx context.Context, s Simulator, in *Input, timeout time.Duration, integers ...int) ([]float64, *protocol.Failure) {
+	setup := &protocol.Setup{Variables: in.Variables, Integers: integers, Outputs: in.Outputs, Params: in.Params}
+	outcome := Run(ctx, s, Batch{Setup: setup, X: in.X, Range: sample.Range{End: 1}, Seed: in.Seed, Timeout: timeout})
+	return sample.Fold(outcome.Nodes).Mean, outcome.Failure
+}
+
 func seedAt(b Batch, index int64) int32 {
 	seeds := sample.NewSeeds(b.Setup.Seed, b.Stream)
 	return seeds.At(index)

@@ -101,7 +101,7 @@ func TestFaultsAreNamedAndPinnedOnTheirSeed(t *testing.T) {
 					t.Errorf("stderr is not clean: %q", f.Stderr)
 				}
 				in := &Input{b.Setup.Variables, f.X, f.Seed, b.Setup.Params, b.Setup.Outputs}
-				_, again := Once(t.Context(), program, in, 0)
+				_, again := once(t.Context(), program, in, 0)
 				reason, _, _ = strings.Cut(f.Reason, keptNote)
 				wantFailure(t, again, reason, fault.stderr)
 			})

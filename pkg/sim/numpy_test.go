@@ -38,7 +38,7 @@ func TestNumPy(t *testing.T) {
 		t.Run(value+" alone", func(t *testing.T) {
 			config := pythonConfig(t, "import numpy as np\ndef f(): return "+value)
 			config.Interpreter = interpreter
-			if got, failure := Once(t.Context(), open(t, config), &Input{Seed: 1, Outputs: []string{"y"}}, 0); failure != nil || got[0] != 1 {
+			if got, failure := once(t.Context(), open(t, config), &Input{Seed: 1, Outputs: []string{"y"}}, 0); failure != nil || got[0] != 1 {
 				t.Errorf("got %v, %+v", got, failure)
 			}
 		})

@@ -17,13 +17,12 @@ type plan struct {
 }
 
 func batchPlan(b Batch) *plan {
-	seeds := sample.NewSeeds(b.Setup.Seed, b.Stream)
-	in := Input{Variables: b.Setup.Variables, X: b.X, Params: b.Setup.Params, Outputs: b.Setup.Outputs}
-	return &plan{Input: in, integers: b.Setup.Integers, seeds: &seeds, end: b.Range.End}
-}
-
-func singlePlan(in *Input, integers []int) *plan {
-	return &plan{Input: *in, integers: integers, end: 1}
+	in := Input{Variables: b.Setup.Variables, X: b.X, Seed: b.Seed, Params: b.Setup.Params, Outputs: b.Setup.Outputs}
+	p := &plan{Input: in, integers: b.Setup.Integers, end: b.Range.End}
+	if b.Seed == 0 {
+		p.seeds = new(sample.NewSeeds(b.Setup.Seed, b.Stream))
+	}
+	return p
 }
 
 // newInput returns an Input for fill to write to.

@@ -47,8 +47,8 @@ type Config struct {
 	Log io.Writer `json:"-"`
 }
 
-// Program is a Simulator that runs in other processes. Hand it to Run and Once
-// unwrapped, so that they can keep its start apart from its replications.
+// Program is a Simulator that runs in other processes. Hand it to Run
+// unwrapped, so that Run can keep its start apart from its replications.
 type Program struct {
 	kind        kind
 	launcher    *launcher
@@ -119,7 +119,7 @@ func openKind(config Config, l *launcher) (kind, error) {
 
 // Simulate runs one replication.
 func (p *Program) Simulate(ctx context.Context, in *Input, out []float64) error {
-	r := newRunner(ctx, p, singlePlan(in, nil), 0)
+	r := newRunner(ctx, p, &plan{Input: *in, end: 1}, 0)
 	defer r.close()
 	_, err := r.replicate(0, 0)
 	copy(out, r.out)

@@ -26,7 +26,7 @@ func wantOutputs(t *testing.T, s Simulator, want ...float64) {
 	t.Helper()
 	in := &Input{[]string{"rate", "agents"}, []float64{2, 7}, 5, []byte(`{"sizes": [3]}`), []string{"a", "b"}}
 	for range 2 {
-		if got, failure := Once(t.Context(), s, in, 0, 1); !slices.Equal(got, want) {
+		if got, failure := once(t.Context(), s, in, 0, 1); !slices.Equal(got, want) {
 			t.Fatalf("got %v (failure %+v), want %v", got, failure, want)
 		}
 	}

@@ -45,7 +45,7 @@ simulate <- function(params, unused = 1, seed, x) {
 			Params: fmt.Appendf(nil, `{"value": %v, "v": [1, 2.5], "words": ["größe", "a \"b\" $(c) {d}"], "flags": [true, false],
 				"mixed": [1, "a", null], "deep": {"rows": [[1, 2], [3, 4]], "none": []}}`, value),
 		}
-		if y, f := Once(t.Context(), program, in, 0); f != nil || !slices.Equal(y, []float64{value, -value, value}) {
+		if y, f := once(t.Context(), program, in, 0); f != nil || !slices.Equal(y, []float64{value, -value, value}) {
 			t.Errorf("%v gave %v, %+v", value, y, f)
 		}
 	}
@@ -70,7 +70,7 @@ func TestRResults(t *testing.T) {
 		`no_such_thing`: "no_such_thing",
 	} {
 		in := &Input{Seed: 1, Outputs: []string{"a"}, Params: fmt.Appendf(nil, `{"code": %q}`, code)}
-		if y, f := Once(t.Context(), program, in, 0); reason != "" {
+		if y, f := once(t.Context(), program, in, 0); reason != "" {
 			wantFailure(t, f, reason, "")
 		} else if f != nil || y[0] != 1 {
 			t.Errorf("%s gave %v, %+v", code, y, f)

@@ -14,6 +14,8 @@ type Batch struct {
 	X      []float64
 	Stream uint64
 	Range  sample.Range
+	// Seed, if not 0, replaces the stream's seeds. It is how a failure is repeated.
+	Seed int32
 	// Timeout limits each attempt at a replication. Zero means no limit.
 	Timeout time.Duration
 }
@@ -63,20 +65,6 @@ func Run(ctx context.Context, s Simulator, b Batch) Outcome {
 	outcome.Done = sample.Range{Start: b.Range.Start, End: index}
 	outcome.Nodes = moments.Nodes()
 	return outcome
-}
-
-// Once makes one attempt with exactly the seed of in, and returns either the
-// outputs or a Failure, which is also how it reports that ctx ended.
-//
-// Pass the study's Setup.Integers as integers, so that the simulator gets those
-// variables as it does in Run. Whole values stay as they are.
-func Once(ctx context.Context, s Simulator, in *Input, timeout time.Duration, integers ...int) ([]float64, *protocol.Failure) {
-	r := newRunner(ctx, s, singlePlan(in, integers), timeout)
-	defer r.close()
-	if _, err := r.replicate(0, 0); err != nil {
-		return nil, r.plan.failure(0, 1, err)
-	}
-	return r.out, nil
 }
 
 // runner makes the attempts of one batch.

@@ -23,7 +23,7 @@ func TestStreamRequestIsOneExactLine(t *testing.T) {
 		X:         []float64{1.0 / 3, 1e21, math.Copysign(0, -1), 3, 5e-324},
 		Seed:      9, Params: []byte("{\n\"s\": \"$(x) " + long + "\"}"), Outputs: []string{"y"},
 	}
-	if y, f := Once(t.Context(), program, in, patience, 1, 2); f != nil || y[0] != 1 {
+	if y, f := once(t.Context(), program, in, patience, 1, 2); f != nil || y[0] != 1 {
 		t.Fatalf("got %v, %+v", y, f)
 	}
 	want := `{"x":{"a \"b\" $(c) {d}":0.3333333333333333,"n":1000000000000000000000,"zero":0,"whole":3.0,"tiny":5e-324},` +
@@ -48,7 +48,7 @@ func TestStreamReplies(t *testing.T) {
 		"{\n\"y\": 2}":                   "not one line of valid JSON",
 	} {
 		program := open(t, Config{Stream: []string{"sh", "-c", `while read -r _; do echo "$0"; done`, reply}})
-		y, f := Once(t.Context(), program, &Input{Seed: 1, Outputs: []string{"a"}}, patience)
+		y, f := once(t.Context(), program, &Input{Seed: 1, Outputs: []string{"a"}}, patience)
 		if reason != "" {
 			wantFailure(t, f, reason, "")
 		} else if f != nil || y[0] != 2 {

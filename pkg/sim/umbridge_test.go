@@ -100,7 +100,7 @@ func TestUMBridgeSplitsXAndPassesText(t *testing.T) {
 	} {
 		m := modelServer{inputs: sizes, info: `{"protocolVersion": "1.0", "models": ["other", "forward"]}`}
 		program, _ := m.open(t, UMBridge{Model: "forward"})
-		got, f := Once(t.Context(), program, in, 0, 1)
+		got, f := once(t.Context(), program, in, 0, 1)
 		want := `{"name":"forward","input":` + input + `,"config":{"a b":"'$(c)' {d}","seed":5}}`
 		if !slices.Equal(got, []float64{2, 5}) || m.lastCall.Load() != want {
 			t.Errorf("got %v, %+v from %s, want the call %s", got, f, m.lastCall.Load(), want)

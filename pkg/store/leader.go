@@ -31,11 +31,11 @@ func (s *Store) PostBulletin(ctx context.Context, lease Lease, bulletin Bulletin
 		lease.Epoch, asJSON{bulletin})
 }
 
-// ReadBulletin returns the bulletin if its author still holds the named lease,
+// ReadBulletin returns the bulletin if its author still holds its lease,
 // and otherwise an empty one.
-func (s *Store) ReadBulletin(ctx context.Context, name string) (bulletin Bulletin, err error) {
+func (s *Store) ReadBulletin(ctx context.Context) (bulletin Bulletin, err error) {
 	err = eachRow(ctx, s.db, func(rows *sql.Rows) error { return rows.Scan(asJSON{&bulletin}) },
-		"SELECT bulletin FROM installation JOIN leases ON epoch = lease WHERE name = $1 AND expires_at >= "+s.now, name)
+		"SELECT bulletin FROM installation JOIN leases ON epoch = lease WHERE expires_at >= "+s.now)
 	return bulletin, err
 }
 

@@ -4,9 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/google/uuid"
 
@@ -68,21 +65,16 @@ func (s *Store) SaveProgress(ctx context.Context, lease Lease, id uuid.UUID, u U
 	})
 }
 
+const stepColumns = "steps (study_id, leg, branch, number, data)"
+
 func insertSteps(ctx context.Context, tx *sql.Tx, id uuid.UUID, steps []Step) error {
-	for chunk := range slices.Chunk(steps, 64) {
-		rows, args := make([]string, len(chunk)), []any{id}
-		for i, step := range chunk {
-			n := len(args)
-			rows[i] = fmt.Sprintf("($1, $%d, $%d, $%d, $%d)", n+1, n+2, n+3, n+4)
-			args = append(args, step.Leg, step.Branch, step.Number, step.Data)
-		}
-		_, err := tx.ExecContext(ctx, "INSERT INTO steps (study_id, leg, branch, number, data) VALUES "+
-			strings.Join(rows, ", ")+" ON CONFLICT DO NOTHING", args...)
-		if err != nil {
+	rows := bulk{tx: tx, into: stepColumns}
+	for _, step := range steps {
+		if err := rows.add(ctx, len(step.Data), id, step.Leg, step.Branch, step.Number, step.Data); err != nil {
 			return err
 		}
 	}
-	return nil
+	return rows.flush(ctx)
 }
 
 // EachStep visits a study's trace in order of leg, branch and number. visit must

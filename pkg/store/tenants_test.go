@@ -33,7 +33,7 @@ func TestTokensAreHashedAndRevocable(t *testing.T) {
 		f.ok(err)
 		shared, err := f.Authenticate(ctx, made.Token)
 		f.ok(err)
-		f.equal(shared.Pool(), f.open().Pool(uuid.Nil))
+		f.equal(f.Pool(shared.TenantID), f.open().Pool(uuid.Nil))
 		f.ok(f.RevokeToken(ctx, made.ID))
 		_, err = f.Authenticate(ctx, made.Token)
 		f.is(err, ErrNotFound)
@@ -102,7 +102,7 @@ func TestCoordinatorSeesOnlyActiveSubmittedStudies(t *testing.T) {
 		posted := Bulletin{Workers: []protocol.Worker{{ID: "w"}}}
 		f.ok(f.PostBulletin(ctx, lease, posted))
 		for _, want := range []Bulletin{posted, {}} {
-			got, err := f.ReadBulletin(ctx, "a")
+			got, err := f.ReadBulletin(ctx)
 			f.ok(err)
 			f.equal(got, want)
 			f.ok(f.RenewLease(ctx, lease, -time.Second))

@@ -16,11 +16,7 @@ type Token struct {
 	protocol.Token
 	// TenantID is uuid.Nil where there is no tenant.
 	TenantID uuid.UUID
-	pool     protocol.Pool
 }
-
-// Pool returns the pool that a worker token admits to.
-func (t *Token) Pool() protocol.Pool { return t.pool }
 
 // newSecret has 130 random bits, so a fast hash is enough.
 func newSecret() string { return "zi_" + rand.Text() }
@@ -103,7 +99,7 @@ func (s *Store) tokens(ctx context.Context, q querier, where string, args ...any
 		var t Token
 		var owner uuid.NullUUID
 		err := rows.Scan(&t.ID, &t.Role, &owner, &t.Tenant, milliseconds{&t.CreatedAt})
-		t.TenantID, t.pool = owner.UUID, s.Pool(owner.UUID)
+		t.TenantID = owner.UUID
 		found = append(found, t)
 		return err
 	}, `

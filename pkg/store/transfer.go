@@ -3,8 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"fmt"
-	"strings"
 
 	"github.com/google/uuid"
 )
@@ -75,8 +73,9 @@ func (s *Store) ImportStudy(ctx context.Context, from *Study, fill func(Records)
 }
 
 func insertRecords(ctx context.Context, tx *sql.Tx, id uuid.UUID, fill func(Records) error) (simulated int64, seconds float64, err error) {
-	steps := bulk{tx: tx, into: "steps (study_id, leg, branch, number, data)"}
-	results := bulk{tx: tx, into: "results (study_id, stream, x, range_start, range_end, moments, fingerprint, seconds)"}
+	twice := refuse(ErrConflict, "the study holds a step or a result twice, so nothing was imported; export it again")
+	steps := bulk{tx: tx, into: stepColumns, ifRepeated: twice}
+	results := bulk{tx: tx, into: "results (study_id, stream, x, range_start, range_end, moments, fingerprint, seconds)", ifRepeated: twice}
 	err = fill(Records{
 		Step: func(step Step) error {
 			return steps.add(ctx, len(step.Data), id, step.Leg, step.Branch, step.Number, step.Data)
@@ -94,44 +93,6 @@ func insertRecords(ctx context.Context, tx *sql.Tx, id uuid.UUID, fill func(Reco
 		err = results.flush(ctx)
 	}
 	return simulated, seconds, err
-}
-
-// bulk inserts rows several to a statement.
-type bulk struct {
-	tx    *sql.Tx
-	into  string
-	rows  []string
-	args  []any
-	bytes int
-}
-
-func (b *bulk) add(ctx context.Context, bytes int, values ...any) error {
-	const mostRows, mostBytes = 64, 1 << 20
-	places := make([]string, len(values))
-	for i := range places {
-		places[i] = fmt.Sprint("$", len(b.args)+i+1)
-	}
-	b.rows, b.args = append(b.rows, "("+strings.Join(places, ", ")+")"), append(b.args, values...)
-	if b.bytes += bytes; len(b.rows) < mostRows && b.bytes < mostBytes {
-		return nil
-	}
-	return b.flush(ctx)
-}
-
-func (b *bulk) flush(ctx context.Context) error {
-	if len(b.rows) == 0 {
-		return nil
-	}
-	result, err := b.tx.ExecContext(ctx, "INSERT INTO "+b.into+" VALUES "+strings.Join(b.rows, ", ")+" ON CONFLICT DO NOTHING", b.args...)
-	if err != nil {
-		return err
-	}
-	inserted, err := result.RowsAffected()
-	if err == nil && inserted < int64(len(b.rows)) {
-		return refuse(ErrConflict, "the study holds a step or a result twice, so nothing was imported; export it again")
-	}
-	b.rows, b.args, b.bytes = nil, nil, 0
-	return err
 }
 
 // checkImportQuota counts a study's stored replications as the tenant's own.

@@ -1,10 +1,10 @@
-// Package access holds the rules for who may see and control a study. It knows
-// nothing of HTTP, so that every way in to the store can share it.
+// Package access holds the rules for who may see and control a study. The API
+// and the dashboard share them, and the statuses with which they refuse.
 package access
 
 import (
 	"context"
-	"errors"
+	"net/http"
 
 	"github.com/google/uuid"
 
@@ -14,10 +14,10 @@ import (
 )
 
 var (
-	// ErrForbidden refuses a token whose role has no part in studies.
-	ErrForbidden = errors.New("only a user token or the admin's may see and control studies")
-	// ErrLocal refuses to queue a study that no coordinator would drive.
-	ErrLocal = errors.New("`zeroin run` made this study, and a coordinator does not run it; " +
+	// errForbidden refuses a token whose role has no part in studies.
+	errForbidden = Refuse(http.StatusForbidden, "only a user token or the admin's may see and control studies")
+	// errLocal refuses to queue a study that no coordinator would drive.
+	errLocal = Refuse(http.StatusConflict, "`zeroin run` made this study, and a coordinator does not run it; "+
 		"continue it with `zeroin resume --db` or `zeroin extend --db`, without a server")
 )
 
@@ -36,7 +36,7 @@ func (s Studies) scope() (uuid.UUID, error) {
 	case s.Token.Role == protocol.RoleUser && s.Token.TenantID != uuid.Nil:
 		return s.Token.TenantID, nil
 	}
-	return uuid.Nil, ErrForbidden
+	return uuid.Nil, errForbidden
 }
 
 // owner returns the tenant of the token's new studies. The admin's is the default one.
@@ -131,7 +131,7 @@ func (s Studies) Extend(ctx context.Context, ref string, total int64) (*store.St
 func (s Studies) findSubmitted(ctx context.Context, ref string) (*store.Study, error) {
 	study, err := s.Find(ctx, ref)
 	if err == nil && study.Source != "" {
-		return nil, ErrLocal
+		return nil, errLocal
 	}
 	return study, err
 }

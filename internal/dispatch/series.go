@@ -1,8 +1,9 @@
-package sample
+package dispatch
 
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"math"
 )
 
 // Series identifies the replications of one stream at one point.
@@ -11,6 +12,9 @@ type Series [16]byte
 // SeriesAt returns the series of a stream at x. Points differ if any bit does.
 func SeriesAt(x []float64, stream uint64) Series {
 	data := binary.LittleEndian.AppendUint64(make([]byte, 0, 128), stream)
-	digest := sha256.Sum256(appendFloats(data, x))
+	for _, v := range x {
+		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
+	}
+	digest := sha256.Sum256(data)
 	return Series(digest[:16])
 }
