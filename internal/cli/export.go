@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 
@@ -31,14 +30,13 @@ func newExportCommand() *cobra.Command {
   zeroin export reorder-levels --format archive -o reorder-levels.zeroin`,
 	}
 	cmd.Flags().StringVar(&formatName, "format", string(archive.Trace), "`FORMAT` is csv, points or archive")
-	cmd.Flags().StringVarP(&path, "output", "o", "", "write to `FILE` in place of stdout")
+	addOutputFlag(cmd, &path)
 	return aboutOneStudy(cmd, func(h home, ref string) error {
 		format, err := archive.ParseFormat(formatName)
 		if err != nil {
 			return badInput(err)
 		}
-		toStdout := path == "" || path == "-"
-		if out, ok := cmd.OutOrStdout().(*os.File); ok && toStdout && format == archive.Whole && term.IsTerminal(int(out.Fd())) {
+		if out, ok := cmd.OutOrStdout().(*os.File); ok && isStdout(path) && format == archive.Whole && term.IsTerminal(int(out.Fd())) {
 			return badInput(errors.New("an archive is not for a terminal; give -o FILE"))
 		}
 		study, err := h.find(cmd.Context(), ref)
@@ -51,21 +49,8 @@ func newExportCommand() *cobra.Command {
 			return err
 		}
 		defer whole.Close()
-		if toStdout {
-			_, err = io.Copy(cmd.OutOrStdout(), whole)
-			return err
-		}
-		return copyToFile(path, whole)
+		return writeOutput(cmd, h, path, whole)
 	})
-}
-
-func copyToFile(path string, from io.Reader) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return badInput(fmt.Errorf("%w; give -o a file that you can write", err))
-	}
-	_, err = io.Copy(file, from)
-	return errors.Join(err, file.Close())
 }
 
 func (db *local) export(ctx context.Context, id uuid.UUID, format archive.Format, w io.Writer) error {

@@ -3,8 +3,6 @@ package cli
 import (
 	"bytes"
 	"context"
-	"fmt"
-	"os"
 
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
@@ -21,31 +19,14 @@ func newReportCommand() *cobra.Command {
 			"as one HTML file that loads nothing else.\n\n" + idHelp,
 		Example: "  zeroin report last -o report.html",
 	}
-	cmd.Flags().StringVarP(&path, "output", "o", "-", "the `FILE` to write, or - for stdout")
+	addOutputFlag(cmd, &path)
 	return aboutOneStudy(cmd, func(h home, ref string) error {
 		page, err := h.report(cmd.Context(), ref)
 		if err != nil {
 			return err
 		}
-		if path == "-" {
-			_, err = cmd.OutOrStdout().Write(page)
-			return err
-		}
-		if db, ok := h.(*local); ok && sameFile(path, db.location) {
-			return badInput(fmt.Errorf("%s is the database; give -o another file", path))
-		}
-		if err := os.WriteFile(path, page, 0o666); err != nil {
-			return badInput(fmt.Errorf("cannot write the report: %w; give -o another file", err))
-		}
-		fmt.Fprintf(cmd.ErrOrStderr(), "Wrote %s.\n", printable(path))
-		return nil
+		return writeOutput(cmd, h, path, bytes.NewReader(page))
 	})
-}
-
-func sameFile(a, b string) bool {
-	first, errFirst := os.Stat(a)
-	second, errSecond := os.Stat(b)
-	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 func (db *local) report(ctx context.Context, ref string) ([]byte, error) {

@@ -39,7 +39,11 @@ budget: 2000
 	t.Chdir(filepath.Dir(original))
 	invoke(t, 0, "run", original)
 	want := studyFrom(t, 0, "extend", "last", "--budget", "4000")
-	invoke(t, exitBadInput, "report", "last", "-o", defaultDatabase).wantStderr("is the database")
+	for _, command := range []string{"report", "export"} {
+		for _, file := range []string{defaultDatabase, defaultDatabase + "-wal"} {
+			invoke(t, exitBadInput, command, "last", "-o", file).wantStderr("is the database")
+		}
+	}
 	invoke(t, 0, "report", "last", "-o", "report.html")
 	page, err := os.ReadFile("report.html")
 	if err != nil {
