@@ -4,12 +4,15 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/base64"
+	"encoding/binary"
 	"errors"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -192,4 +195,48 @@ func TestPointsCountOverlapsOnceAndKeepNamesAsText(t *testing.T) {
 8,0,-2,3.5,0.8660254037844386,-1,0
 1,1,3,19,,-1,
 `)
+}
+
+func TestTraceThatRanOffToInfinityImports(t *testing.T) {
+	d := newDatabase(t)
+	step := binary.LittleEndian.AppendUint64([]byte{1, 1, 1, 1}, math.Float64bits(math.Inf(1)))
+	study := ok(d.add(edited(`"data":".*?"`, `"data":"`+base64.StdEncoding.EncodeToString(step)+`"`)))
+	d.equal(strings.Split(string(d.export(study, Trace)), "\n")[1], "0,0,0,1,1,1,,,,,")
+}
+
+// jsonKeys lists the keys of a type, with those of each value in braces.
+func jsonKeys(t reflect.Type) (keys []string) {
+	for slices.Contains([]reflect.Kind{reflect.Pointer, reflect.Slice, reflect.Map}, t.Kind()) {
+		t = t.Elem()
+	}
+	if t.Kind() != reflect.Struct {
+		return nil
+	}
+	for field := range t.Fields() {
+		key, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		switch inner := jsonKeys(field.Type); {
+		case field.Anonymous:
+			keys = append(keys, inner...)
+		case inner != nil:
+			keys = append(keys, key+"{"+strings.Join(inner, " ")+"}")
+		default:
+			keys = append(keys, key)
+		}
+	}
+	return keys
+}
+
+// An older release refuses a key that it does not know. Only a higher version makes it ask for an upgrade.
+func TestNewKeysRaiseTheVersion(t *testing.T) {
+	keysOfVersion := map[int]string{1: `spec budgets state legs{start used skipped rounds instalment}
+		progress{stop roots{x std_error low high residual observed{mean std_error} integers share} closest{x residual reason}
+			restarts{starts{x root} unseen} estimate{x low high} replications{used simulated reused skipped}
+			rounds warnings waiting error failure{x seed attempts reason stderr}}
+		step{leg branch number data} result{x stream start end moments fingerprint seconds} end{steps results}
+		name simulator variables{name start min max integer tolerance} targets{name value} observe minimize maximize params
+		solver{name options} budget confidence seed parallelism lookahead retries on_failure`}
+	keys := slices.Concat(jsonKeys(reflect.TypeFor[studyLine]()), jsonKeys(reflect.TypeFor[record]()), jsonKeys(reflect.TypeFor[protocol.Spec]()))
+	if diff := cmp.Diff(strings.Fields(keysOfVersion[version]), strings.Fields(strings.Join(keys, " "))); diff != "" {
+		t.Errorf("raise the archive's version, and list its keys here (-version %d +now):\n%s", version, diff)
+	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -164,12 +163,9 @@ func (c *checker) checkStep(data []byte) error {
 	const mostBytes = 16 << 10
 	s := study.DecodeStep(data)
 	misfit := func(v []float64) bool { return len(v) != 0 && len(v) != c.variables }
-	infinite := func(v float64) bool { return math.IsInf(v, 0) }
 	return cmp.Or(
 		must(len(data) > 0 && len(data) <= mostBytes && countable(s.SampleSize, s.Used, int64(s.Rounds)), "a step is impossible"),
 		must(!slices.ContainsFunc([][]float64{s.X, s.Residual, s.Estimate, s.Low, s.High}, misfit), "a step does not fit the variables"),
-		// Either may become the start of a leg.
-		must(!slices.ContainsFunc(slices.Concat(s.X, s.Estimate), infinite), "a step's point is infinite"),
 	)
 }
 

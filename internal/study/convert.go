@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/zeroin/zeroin/internal/wording"
 	"github.com/zeroin/zeroin/pkg/algo"
 	"github.com/zeroin/zeroin/pkg/protocol"
 	"github.com/zeroin/zeroin/pkg/store"
@@ -107,4 +108,8 @@ func padded(values []float64, n int) []protocol.Float {
 		}
 	}
 	return public
+}
+
+func isFinite(x []float64) bool {
+	return !slices.ContainsFunc(x, func(v float64) bool { return !wording.Finite(v) })
 }

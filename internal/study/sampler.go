@@ -71,7 +71,7 @@ func (s *sampler) open(ctx context.Context, w *wait) error {
 	switch {
 	case err != nil:
 		return err
-	case slices.ContainsFunc(w.X, func(v float64) bool { return v-v != 0 }):
+	case !isFinite(w.X):
 		return fmt.Errorf("it asked for the point %v; give the variables bounds", w.X)
 	case askedBefore && !r.ledger.complete(w):
 		if err := s.readBack(ctx, w); err != nil {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"hash/maphash"
-	"math"
 	"slices"
 	"sync"
 
@@ -32,7 +31,7 @@ type trace struct {
 
 // reach is what some steps have arrived at.
 type reach struct {
-	// estimate is the last main step that had one.
+	// estimate is the last main step that had a finite one, from which a leg could start.
 	estimate algo.Step
 	used     int64
 	rounds   int
@@ -43,7 +42,7 @@ func (r *reach) extend(branch int, step algo.Step) {
 	if step.Estimate == nil {
 		step.Estimate = step.X
 	}
-	if branch == 0 && step.Estimate != nil && !slices.ContainsFunc(step.Estimate, math.IsNaN) {
+	if branch == 0 && step.Estimate != nil && isFinite(step.Estimate) {
 		r.estimate = algo.Step{Estimate: slices.Clone(step.Estimate), Low: slices.Clone(step.Low), High: slices.Clone(step.High)}
 	}
 }
