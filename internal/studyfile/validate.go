@@ -176,7 +176,7 @@ func (f *faults) checkSolverAndBudget(spec *protocol.Spec) {
 	case spec.Budget < 1 || spec.Budget > MaxBudget:
 		f.add("budget", "budget must be from 1 to 10^9 replications, not %d", spec.Budget)
 	case solverErr == nil && variables >= 1 && variables <= maxVariables:
-		if least := algo.MinBudget(config, variables); spec.Budget < least {
+		if least := algo.MinBudget(variables); spec.Budget < least {
 			f.add("budget", "budget %d is too small: solver %s needs at least %d replications for %s",
 				spec.Budget, config.Name, least, wording.Counted(variables, "variable"))
 		}

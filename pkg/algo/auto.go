@@ -31,16 +31,12 @@ type auto struct {
 }
 
 func newAuto(p Problem, _ map[string]any) solver {
-	start := make([]float64, len(p.Variables))
-	for i, v := range p.Variables {
-		start[i] = v.Start
-	}
 	return &auto{
 		problem:  p,
 		surveyor: newSurveyor(p),
-		search:   newSearch(p.Variables, start),
-		random:   rand.New(rand.NewPCG(uint64(p.Seed), 0)), //nolint:gosec // Studies must repeat.
-		moved:    make([]bool, len(start)),
+		search:   newSearch(p.Variables, p.start()),
+		random:   rand.New(rand.NewPCG(uint64(p.Seed), 0)),
+		moved:    make([]bool, len(p.Variables)),
 	}
 }
 
@@ -156,8 +152,7 @@ func (a *auto) resize(r *run, rounds int) {
 		a.size *= 1.04
 	}
 	a.size = min(a.size, float64(r.budget))
-	hasTolerance := slices.ContainsFunc(a.problem.Variables, func(v Variable) bool { return v.Tolerance > 0 })
-	if !a.surveyor.silent() && !hasTolerance {
+	if !a.surveyor.silent() && !a.problem.hasTolerance() {
 		// A search this cheap costs nothing that shows in the interval.
 		a.size = max(a.size, float64(r.budget)/2000)
 	}
@@ -233,7 +228,7 @@ func (a *auto) result() Result {
 func (a *auto) warnings() []string {
 	var warnings []string
 	if missed := shortfall(a.root, a.problem.Variables); missed > 1 && finite(missed) {
-		warnings = append(warnings, "the budget ran out before the tolerance was met: extend the study to narrow the intervals")
+		warnings = append(warnings, toleranceMissed)
 	}
 	if e := a.search.estimate; !a.surveyor.silent() && (e == nil || e.freedom < 20) {
 		warnings = append(warnings, "the intervals rest on very few replications and are rough: extend the study to firm them up")

@@ -19,7 +19,7 @@ func (b *branches) fork(ctx context.Context, r *run, count int, share int64, wor
 	runs := make([]*run, count)
 	for n := range runs {
 		b.last++
-		runs[n] = &run{sampler: r.sampler.Branch(b.last), budget: share, rounds: r.rounds, lastStream: uint64(b.last) << 32} //nolint:gosec // It is positive.
+		runs[n] = &run{sampler: r.sampler.Branch(b.last), budget: share, rounds: r.rounds, lastStream: uint64(b.last) << 32}
 	}
 	group, ctx := errgroup.WithContext(ctx)
 	for n, branch := range runs {

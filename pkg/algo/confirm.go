@@ -149,3 +149,15 @@ func foldedQuantile(mean, sd, chance float64) float64 {
 	}
 	return high
 }
+
+// confirmPoint is confirm for a solver that may have no point yet. The scout's
+// search then goes on, and its own best point is judged.
+func confirmPoint(ctx context.Context, r *run, s *scout, x []float64, limit int64) (Result, error) {
+	if x != nil {
+		return s.confirm(ctx, r, x, limit)
+	}
+	if err := s.explore(ctx, r, limit, func() bool { return false }); err != nil {
+		return Result{}, err
+	}
+	return s.result(), nil
+}

@@ -2,7 +2,6 @@ package algo
 
 import (
 	"math"
-	"slices"
 )
 
 const (
@@ -49,11 +48,10 @@ func (f *sampleFloor) fit(s *scout, r *run) {
 		f.first = max(min(float64(max(firstFloor, s.problem.Parallelism)), affordable), 2)
 		f.level = f.first
 	}
-	hasTolerance := slices.ContainsFunc(s.problem.Variables, func(v Variable) bool { return v.Tolerance > 0 })
 	switch silent := s.surveyor.silent(); {
 	case silent && s.hasSeenEffect() && f.steps < 100 && (s.search.idle < 3 || s.root != nil):
 		f.exact = max(s.leastCentre(), 2)
-	case !silent && !hasTolerance:
+	case !silent && !s.problem.hasTolerance():
 		// A search this cheap costs nothing that shows in the interval.
 		f.level = max(f.level, float64(r.budget)/1000)
 	}

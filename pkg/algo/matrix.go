@@ -2,6 +2,7 @@ package algo
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -45,25 +46,54 @@ func (m matrix) inverse() matrix {
 	return inverse
 }
 
-// dot adds in index order, so its bits do not depend on where a and b lie in memory.
-func dot(a, b []float64) float64 {
-	sum := 0.0
-	for i, v := range a {
-		sum += v * b[i]
+// orientation returns the sign of the determinant, by elimination with pivoting.
+func (m matrix) orientation() int {
+	rows, sign := make(matrix, len(m)), 1
+	for k, row := range m {
+		rows[k] = slices.Clone(row)
 	}
-	return sum
+	for i := range rows {
+		for k := i + 1; k < len(rows); k++ {
+			if math.Abs(rows[k][i]) > math.Abs(rows[i][i]) {
+				rows[i], rows[k], sign = rows[k], rows[i], -sign
+			}
+		}
+		if rows[i][i] == 0 {
+			return 0
+		} else if rows[i][i] < 0 {
+			sign = -sign
+		}
+		for _, row := range rows[i+1:] {
+			factor := row[i] / rows[i][i]
+			for l := range row {
+				row[l] -= factor * rows[i][l]
+			}
+		}
+	}
+	return sign
 }
 
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
-
-func square(v float64) float64 { return v * v }
-
-func clamp(v, low, high float64) float64 { return min(max(v, low), high) }
-
-// ratio returns a/b, taking 0/0 as 0.
-func ratio(a, b float64) float64 {
-	if a == 0 {
-		return 0
+// cholesky returns the lower triangular L with L L' = m. It reads m's lower triangle.
+func cholesky(m matrix) matrix {
+	factor := newMatrix(len(m), len(m))
+	for k, row := range factor {
+		for l := range k {
+			row[l] = (m[k][l] - dot(row[:l], factor[l])) / factor[l][l]
+		}
+		row[k] = math.Sqrt(max(m[k][k]-dot(row[:k], row), 1e-6*m[k][k]))
 	}
-	return a / b
+	return factor
+}
+
+// invertLower inverts a lower triangular matrix, however its rows are scaled.
+func invertLower(m matrix) matrix {
+	inverse := newMatrix(len(m), len(m))
+	for k, row := range m {
+		inverse[k][k] = 1
+		for l := range k {
+			inverse[k] = shifted(inverse[k], -row[l], inverse[l])
+		}
+		inverse[k] = scaledBy(inverse[k], 1/row[k])
+	}
+	return inverse
 }

@@ -10,22 +10,21 @@ import (
 
 // method describes one solver to the driver.
 type method struct {
-	name      string
-	options   []option
-	minBudget func(variables int) int64
-	start     func(p Problem, options map[string]any) solver
+	name    string
+	options []option
+	start   func(p Problem, options map[string]any) solver
 	// needsBounds says that every variable must have a min and a max.
 	needsBounds bool
 }
 
 // methods lists the solvers, the default first.
 var methods = []method{
-	{name: "auto", minBudget: leastRound, start: newAuto},
-	{name: "darts", options: dartsOptions, minBudget: leastRound, start: newDarts},
-	{name: "scsr", options: scsrOptions, minBudget: leastRound, start: newSCSR},
-	{name: "ra", options: raOptions, minBudget: leastRound, start: newRA},
-	{name: "mrr", options: mrrOptions, minBudget: leastRound, start: newMRR, needsBounds: true},
-	{name: "sa", options: saOptions, minBudget: leastRound, start: newSA},
+	{name: "auto", start: newAuto},
+	{name: "darts", options: dartsOptions, start: newDarts},
+	{name: "scsr", options: scsrOptions, start: newSCSR},
+	{name: "ra", options: raOptions, start: newRA},
+	{name: "mrr", options: mrrOptions, start: newMRR, needsBounds: true},
+	{name: "sa", options: saOptions, start: newSA},
 }
 
 func findMethod(name string) (method, bool) {
@@ -47,14 +46,13 @@ func Names() []string {
 	return names
 }
 
-// MinBudget returns the least budget with which the solver can do anything, or
-// 1 for an unknown solver.
-func MinBudget(c Config, variables int) int64 {
-	m, known := findMethod(c.Name)
-	if !known {
-		return 1
-	}
-	return m.minBudget(variables)
+// MinBudget returns the least budget with which a solver can do anything.
+func MinBudget(variables int) int64 { return leastRound(variables) }
+
+// NeedsBounds reports whether the solver needs a min and a max on every variable.
+func NeedsBounds(c Config) bool {
+	m, _ := findMethod(c.Name)
+	return m.needsBounds
 }
 
 // OptionError is a mistake in a Config.

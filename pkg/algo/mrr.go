@@ -3,7 +3,6 @@ package algo
 import (
 	"context"
 	"math"
-	"slices"
 )
 
 const (
@@ -114,7 +113,7 @@ func (m *mrr) plan(budget int64) (size int64, count int) {
 	if room < 8*leastPathSize {
 		size = 2
 	}
-	if slices.ContainsFunc(m.problem.Variables, func(v Variable) bool { return v.Tolerance > 0 }) {
+	if m.problem.hasTolerance() {
 		size = min(size, tolerantPathSize)
 	}
 	size = int64(optionOr(m.options, "sample_size", float64(size)))

@@ -202,30 +202,3 @@ func (c *candidate) absorb(other *candidate) {
 	c.auto.search.surveys = slices.Concat(other.auto.search.surveys, c.auto.search.surveys)
 	c.flanks = append(c.flanks, other.flanks...)
 }
-
-// orientation returns the sign of the determinant, by elimination with pivoting.
-func (m matrix) orientation() int {
-	rows, sign := make(matrix, len(m)), 1
-	for k, row := range m {
-		rows[k] = slices.Clone(row)
-	}
-	for i := range rows {
-		for k := i + 1; k < len(rows); k++ {
-			if math.Abs(rows[k][i]) > math.Abs(rows[i][i]) {
-				rows[i], rows[k], sign = rows[k], rows[i], -sign
-			}
-		}
-		if rows[i][i] == 0 {
-			return 0
-		} else if rows[i][i] < 0 {
-			sign = -sign
-		}
-		for _, row := range rows[i+1:] {
-			factor := row[i] / rows[i][i]
-			for l := range row {
-				row[l] -= factor * rows[i][l]
-			}
-		}
-	}
-	return sign
-}

@@ -79,14 +79,6 @@ func (e *pathEnd) within(u []float64, slopes matrix, stdErrors float64) bool {
 
 func (e *pathEnd) resembles(other *pathEnd) bool { return other.within(e.u, e.slopes, 5) }
 
-func difference(a, b []float64) []float64 {
-	gap := slices.Clone(a)
-	for i := range gap {
-		gap[i] -= b[i]
-	}
-	return gap
-}
-
 // newCandidates credits leads to the roots that explain them, and returns up to
 // most candidates for the rest, then for the gaps that the known roots suggest.
 func (m *mrr) newCandidates(most int) []*candidate {

@@ -23,7 +23,7 @@ func newStartPlacer(p Problem, kind string) *startPlacer {
 	for range 60 {
 		golden = math.Pow(1+golden, 1/float64(d+1))
 	}
-	s := &startPlacer{kind: kind, random: rand.New(rand.NewPCG(uint64(p.Seed), 1))} //nolint:gosec // Studies must repeat.
+	s := &startPlacer{kind: kind, random: rand.New(rand.NewPCG(uint64(p.Seed), 1))}
 	for i := range d {
 		s.point, s.stride = append(s.point, s.random.Float64()), append(s.stride, math.Pow(golden, -float64(i+1)))
 	}
@@ -105,15 +105,6 @@ func rarities(ended []*restart) []float64 {
 		rarity[n] = 1 / alike
 	}
 	return rarity
-}
-
-// separation is the largest difference between two points in any variable.
-func separation(a, b []float64) float64 {
-	largest := 0.0
-	for i := range a {
-		largest = max(largest, math.Abs(a[i]-b[i]))
-	}
-	return largest
 }
 
 // fromUnit maps a point of the unit cube to the bounds.

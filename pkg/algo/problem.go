@@ -22,6 +22,14 @@ type Problem struct {
 	Seed int64
 }
 
+func (p Problem) start() []float64 {
+	x := make([]float64, len(p.Variables))
+	for i, v := range p.Variables {
+		x[i] = v.Start
+	}
+	return x
+}
+
 // Rank puts first the root with the least mean of an observed output.
 type Rank struct {
 	// Observed is the output's position among the observed ones.

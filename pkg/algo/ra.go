@@ -210,7 +210,7 @@ func (s *ra) check(ctx context.Context, r *run, limit int64) (err error) {
 	if missed := shortfall(root, s.problem.Variables); s.meetsTolerance() || r.left() == 0 && missed <= 1 {
 		s.result.Stop = StopTolerance
 	} else if finite(missed) {
-		s.result.Warnings = []string{"the budget ran out before the tolerance was met: extend the study to narrow the intervals"}
+		s.result.Warnings = []string{toleranceMissed}
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ func (a *retrospect) add(solution []float64, size float64) {
 	if a.count == 0 {
 		a.mean, a.scatter = solution, newMatrix(len(solution), len(solution))
 	}
-	offset, share := shifted(solution, -1, a.mean), size/(a.weight+size)
+	offset, share := difference(solution, a.mean), size/(a.weight+size)
 	for i, row := range a.scatter {
 		copy(row, shifted(row, a.weight*share*offset[i], offset))
 	}

@@ -1,7 +1,6 @@
 package algo
 
 import (
-	"math"
 	"slices"
 )
 
@@ -80,30 +79,4 @@ func nearestInSpan(points matrix, face []int) []float64 {
 		nearest, weights = shifted(nearest, -along, edge), shifted(weights, -along, recipe)
 	}
 	return weights
-}
-
-// combine returns the weighted sum of the points.
-func combine(points matrix, weights []float64) []float64 {
-	sum := make([]float64, len(points[0]))
-	for j, p := range points {
-		for i, v := range p {
-			sum[i] += weights[j] * v
-		}
-	}
-	return sum
-}
-
-// shifted returns a + t*b.
-func shifted(a []float64, t float64, b []float64) []float64 {
-	sum := make([]float64, len(a))
-	for i, v := range a {
-		sum[i] = v + t*b[i]
-	}
-	return sum
-}
-
-func norm(v []float64) float64 { return math.Sqrt(dot(v, v)) }
-
-func scaledBy(v []float64, factor float64) []float64 {
-	return shifted(make([]float64, len(v)), factor, v)
 }

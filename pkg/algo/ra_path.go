@@ -124,7 +124,7 @@ func (p *samplePath) allowedGap() float64 {
 	allowed := p.eta
 	for j := 0; j < len(p.polytope) && p.eta == 0; j++ {
 		for _, other := range p.polytope[:j] {
-			allowed = max(allowed, norm(shifted(p.polytope[j].image, -1, other.image)))
+			allowed = max(allowed, norm(difference(p.polytope[j].image, other.image)))
 		}
 	}
 	return allowed
@@ -181,7 +181,7 @@ func (p *samplePath) visit(ctx context.Context, x []float64) (vertex, error) {
 	if moments[0].N == 0 {
 		return vertex{}, errPathEnds
 	}
-	v := vertex{x: x, n: moments[0].N, residual: shifted(moments[0].Mean[:len(x)], -1, p.problem.Targets)}
+	v := vertex{x: x, n: moments[0].N, residual: difference(moments[0].Mean[:len(x)], p.problem.Targets)}
 	v.image = p.frame.whiten.times(v.residual)
 	p.visited = append(p.visited, v)
 	return v, nil

@@ -71,10 +71,7 @@ func (s *sa) advance(ctx context.Context, r *run) (result Result, err error) {
 
 func (s *sa) begin() {
 	if !s.warm {
-		s.x = make([]float64, len(s.x))
-		for i, v := range s.problem.Variables {
-			s.x[i] = v.Start
-		}
+		s.x = s.problem.start()
 	} else if !s.scout.surveyor.silent() {
 		// The samples that led to the first point count as steps already taken.
 		s.weight = s.scout.search.estimate.size / 2
@@ -99,7 +96,7 @@ func (s *sa) stretch(ctx context.Context, r *run, pause, end int64) (Result, err
 		}
 		if r.used > halfway && m.N > 0 {
 			late = late.Merge(m)
-			lateX = shifted(lateX, float64(m.N)/float64(late.N), shifted(points[0], -1, lateX))
+			lateX = shifted(lateX, float64(m.N)/float64(late.N), difference(points[0], lateX))
 		}
 	}
 	if late.N > 1 && !s.scout.surveyor.silent() {
@@ -146,7 +143,7 @@ func (s *sa) step(ctx context.Context, r *run, points matrix, streams []int) (sa
 	if !slices.ContainsFunc(moments, func(m sample.Moments) bool { return m.N == 0 }) {
 		var residuals matrix
 		for _, m := range moments {
-			residuals = append(residuals, shifted(m.Mean[:len(s.x)], -1, s.problem.Targets))
+			residuals = append(residuals, difference(m.Mean[:len(s.x)], s.problem.Targets))
 		}
 		s.moveBy(s.rule.move(points, residuals, int(s.weight/s.size)))
 		step.Residual = residuals[0]
@@ -165,7 +162,7 @@ func (s *sa) moveBy(move []float64) {
 		}
 	}
 	s.x, s.weight = next, s.weight+s.size
-	s.average = shifted(s.average, s.size/s.weight, shifted(next, -1, s.average))
+	s.average = shifted(s.average, s.size/s.weight, difference(next, s.average))
 }
 
 func (s *sa) estimate() []float64 {

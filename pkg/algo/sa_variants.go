@@ -102,7 +102,7 @@ type spall struct {
 func newSpall(p Problem, f *frame) *spall {
 	d := len(p.Variables)
 	s := &spall{variables: p.Variables, frame: f, relative: newMatrix(d, d), weight: 10 * float64(d)}
-	s.random = rand.New(rand.NewPCG(uint64(p.Seed), 1)) //nolint:gosec // Studies must repeat.
+	s.random = rand.New(rand.NewPCG(uint64(p.Seed), 1))
 	for i := range d {
 		s.relative[i][i] = 1
 	}
@@ -127,7 +127,7 @@ func (s *spall) probes(x []float64, k int) (matrix, []int) {
 func (s *spall) move(points, residuals matrix, k int) []float64 {
 	h := s.frame.h
 	if len(points) > 1 {
-		s.learn(shifted(points[1], -1, points[2]), s.frame.newton(shifted(residuals[2], -1, residuals[1])))
+		s.learn(difference(points[1], points[2]), s.frame.newton(difference(residuals[2], residuals[1])))
 	}
 	step, longest := s.frame.newton(residuals[0]), 0.0
 	for i := range step {

@@ -33,12 +33,6 @@ func Solve(ctx context.Context, p Problem, c Config, s Sampler) (Result, error) 
 	return p.Rank.order(result), nil
 }
 
-// NeedsBounds reports whether the solver needs a min and a max on every variable.
-func NeedsBounds(c Config) bool {
-	m, _ := findMethod(c.Name)
-	return m.needsBounds
-}
-
 func (p Problem) checkBounds(c Config) error {
 	for _, v := range p.Variables {
 		if NeedsBounds(c) && !finite(v.Max-v.Min) {

@@ -85,18 +85,6 @@ func (e *estimate) root(p Problem) *Root {
 	return root
 }
 
-// shortfall is the largest ratio of a half-width to its tolerance, or infinity
-// if no variable has one.
-func shortfall(root *Root, variables []Variable) float64 {
-	worst := math.Inf(-1)
-	for i, v := range variables {
-		if v.Tolerance > 0 {
-			worst = max(worst, max(root.High[i]-root.X[i], root.X[i]-root.Low[i])/v.Tolerance)
-		}
-	}
-	return math.Abs(worst)
-}
-
 // whyNoRoot explains why a Jacobian's anchor is no root. A search that has
 // stalled there lacks more than budget, and moved says which variables have
 // shown an effect anywhere.

@@ -1,6 +1,9 @@
 package algo
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // frame is a pair of coordinate systems, for the variables and for the residual,
 // in which the measured Jacobian is the identity and one replication's noise is
@@ -74,30 +77,29 @@ func (f *frame) newton(residual []float64) []float64 {
 }
 
 func (f *frame) distance(a, b []float64) float64 {
-	return norm(f.fromVariables.times(shifted(a, -1, b)))
+	return norm(f.fromVariables.times(difference(a, b)))
 }
 
-// cholesky returns the lower triangular L with L L' = m. It reads m's lower triangle.
-func cholesky(m matrix) matrix {
-	factor := newMatrix(len(m), len(m))
-	for k, row := range factor {
-		for l := range k {
-			row[l] = (m[k][l] - dot(row[:l], factor[l])) / factor[l][l]
+// findFrame has the scout approach the root, within limit replications. It
+// returns the frame and the point at which it was measured, or nil if the scout
+// did not arrive. Beyond patience replications, rough slopes are accepted.
+func findFrame(ctx context.Context, r *run, s *scout, limit, patience int64) (*frame, []float64, error) {
+	start := r.used
+	// The frame serves a whole instalment, so slopes that a few replications
+	// happened to flatter will not do.
+	firm := func() bool {
+		e := s.search.estimate
+		switch {
+		case !e.usable() || !s.search.steering() && patience > 0:
+			return false
+		case s.surveyor.silent() || r.used-start >= patience:
+			return true
 		}
-		row[k] = math.Sqrt(max(m[k][k]-dot(row[:k], row), 1e-6*m[k][k]))
+		worth := min(float64(limit), 2*sizeForTolerance(s.problem, e.spread))
+		return s.root != nil && e.slopeError < 0.2 && e.size >= worth/50
 	}
-	return factor
-}
-
-// invertLower inverts a lower triangular matrix, however its rows are scaled.
-func invertLower(m matrix) matrix {
-	inverse := newMatrix(len(m), len(m))
-	for k, row := range m {
-		inverse[k][k] = 1
-		for l := range k {
-			inverse[k] = shifted(inverse[k], -row[l], inverse[l])
-		}
-		inverse[k] = scaledBy(inverse[k], 1/row[k])
+	if err := s.explore(ctx, r, limit, firm); err != nil || !s.search.estimate.usable() {
+		return nil, nil, err
 	}
-	return inverse
+	return newFrame(s.search.estimate), s.search.estimate.anchor.x, nil
 }
