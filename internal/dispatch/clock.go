@@ -14,20 +14,20 @@ const (
 	leastRollCall = 2
 )
 
-// rollCall holds back the jobs of an earlier coordinator until its workers have
+// rollCall holds back the studies of an earlier coordinator until its workers have
 // said what they still run, or have been silent long enough to count as dead.
 type rollCall struct {
-	jobs   []*Job
-	absent map[string]bool
+	studies []*Study
+	absent  map[string]bool
 }
 
-// AwaitRollCall holds back the jobs opened so far. Call it before Start.
+// AwaitRollCall holds back the studies opened so far. Call it before Start.
 func (d *Dispatcher) AwaitRollCall(roster []protocol.Worker) {
 	d.mu.Lock()
 	defer d.unlock()
 	d.rollCall = &rollCall{absent: map[string]bool{}}
-	for _, job := range d.jobs {
-		job.held, d.rollCall.jobs = true, append(d.rollCall.jobs, job)
+	for _, study := range d.studies {
+		study.held, d.rollCall.studies = true, append(d.rollCall.studies, study)
 	}
 	for _, worker := range roster {
 		d.rollCall.absent[worker.ID] = true
@@ -42,8 +42,8 @@ func (c *rollCall) answer(worker string) {
 
 func (d *Dispatcher) endRollCallIfDue() {
 	if c := d.rollCall; c != nil && (d.now >= silenceTicks || d.now >= leastRollCall && len(c.absent) == 0) {
-		for _, job := range c.jobs {
-			job.held = false
+		for _, study := range c.studies {
+			study.held = false
 		}
 		d.rollCall = nil
 	}

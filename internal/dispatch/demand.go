@@ -19,7 +19,7 @@ type Demand struct {
 	// Fail is called, outside the dispatcher's lock, if the range cannot be finished.
 	Fail func(*protocol.Failure)
 
-	job       *Job
+	study     *Study
 	pending   []piece
 	withdrawn bool
 }
@@ -32,11 +32,11 @@ type piece struct {
 }
 
 // Submit asks for the missing parts of a demand, less those already in flight.
-func (j *Job) Submit(demand *Demand, missing []sample.Range) {
-	j.d.mu.Lock()
-	defer j.d.unlock()
-	demand.job = j
-	s := j.seriesFor(demand.Series)
+func (st *Study) Submit(demand *Demand, missing []sample.Range) {
+	st.d.mu.Lock()
+	defer st.d.unlock()
+	demand.study = st
+	s := st.seriesFor(demand.Series)
 	s.demands = append(s.demands, demand)
 	for _, r := range missing {
 		demand.pending = append(demand.pending, piece{Range: r})
@@ -46,32 +46,32 @@ func (j *Job) Submit(demand *Demand, missing []sample.Range) {
 		demand.entrust(f)
 	}
 	if demand.Ahead {
-		j.ahead = append(j.ahead, demand)
+		st.ahead = append(st.ahead, demand)
 	} else {
-		j.firm = append(j.firm, demand)
+		st.firm = append(st.firm, demand)
 	}
 }
 
 // Promote turns look-ahead into a firm demand.
 func (demand *Demand) Promote() {
-	j := demand.job
-	j.d.mu.Lock()
-	defer j.d.unlock()
+	st := demand.study
+	st.d.mu.Lock()
+	defer st.d.unlock()
 	demand.Ahead = false
 	demand.count(demand.unissued())
-	j.firm = append(j.firm, demand)
+	st.firm = append(st.firm, demand)
 }
 
 // Withdraw ends a demand, met or not, and cancels the batches that only it
 // wanted. It returns the number of its replications that were never issued.
 func (demand *Demand) Withdraw() int64 {
-	j := demand.job
-	j.d.mu.Lock()
-	defer j.d.unlock()
+	st := demand.study
+	st.d.mu.Lock()
+	defer st.d.unlock()
 	unissued := demand.unissued()
 	demand.count(-unissued)
 	demand.pending, demand.withdrawn = nil, true
-	s := j.series[demand.Series]
+	s := st.series[demand.Series]
 	s.demands = slices.DeleteFunc(s.demands, func(other *Demand) bool { return other == demand })
 	var unwanted []*flight
 	for f := range s.flights {
@@ -79,8 +79,8 @@ func (demand *Demand) Withdraw() int64 {
 			unwanted = append(unwanted, f)
 		}
 	}
-	j.d.cancel(unwanted)
-	j.dropIfIdle(demand.Series)
+	st.d.cancel(unwanted)
+	st.dropIfIdle(demand.Series)
 	return unissued
 }
 
@@ -93,7 +93,7 @@ func (demand *Demand) unissued() (n int64) {
 
 func (demand *Demand) count(replications int64) {
 	if !demand.Ahead {
-		demand.job.unissued += replications
+		demand.study.unissued += replications
 	}
 }
 
@@ -127,12 +127,12 @@ func (demand *Demand) restore(p piece) {
 	if demand.withdrawn || p.Len() <= 0 {
 		return
 	}
-	j := demand.job
+	st := demand.study
 	demand.pending = slices.Insert(demand.pending, 0, p)
 	demand.count(p.Len())
 	if demand.Ahead {
-		j.ahead = slices.Insert(j.ahead, 0, demand)
+		st.ahead = slices.Insert(st.ahead, 0, demand)
 	} else {
-		j.firm = slices.Insert(j.firm, 0, demand)
+		st.firm = slices.Insert(st.firm, 0, demand)
 	}
 }

@@ -41,19 +41,19 @@ func (d desk) beat(p *pool, worker string, slots int, simulators []string, runni
 	d.hear(p, &protocol.Heartbeat{Worker: worker + "-worker-id", Slots: slots, Simulators: simulators, Running: running})
 }
 
-func (d desk) open(tenant uuid.UUID, simulator string) *Job {
+func (d desk) open(tenant uuid.UUID, simulator string) *Study {
 	spec := protocol.Spec{Simulator: simulator, Targets: make([]protocol.Target, 1)}
-	job, err := d.Open(&store.Study{ID: uuid.New(), Tenant: tenant, Spec: spec, TicketKey: []byte("key")}, func(Delivery) {})
+	study, err := d.Open(&store.Study{ID: uuid.New(), Tenant: tenant, Spec: spec, TicketKey: []byte("key")}, func(Delivery) {})
 	if err != nil {
 		d.Fatal(err)
 	}
-	return job
+	return study
 }
 
-func demand(job *Job, stream uint64, n int64, ahead bool) *Demand {
+func demand(study *Study, stream uint64, n int64, ahead bool) *Demand {
 	x, span := []float64{1}, sample.Range{End: n}
 	wanted := &Demand{X: x, Stream: stream, Series: SeriesAt(x, stream), Span: span, Ahead: ahead}
-	job.Submit(wanted, []sample.Range{span})
+	study.Submit(wanted, []sample.Range{span})
 	return wanted
 }
 
@@ -112,9 +112,9 @@ func TestBatchesFollowMeasuredCost(t *testing.T) {
 func TestLookAheadTakesOnlyIdleSlots(t *testing.T) {
 	d := newDesk(t)
 	d.beat(d.shared, "w", 4, oneSimulator)
-	job := d.open(uuid.New(), "a")
-	ahead := demand(job, 1, 10, true)
-	demand(job, 2, 3, false)
+	study := d.open(uuid.New(), "a")
+	ahead := demand(study, 1, 10, true)
+	demand(study, 2, 3, false)
 	var streams []uint64
 	for _, out := range d.plan() {
 		streams = append(streams, out.batch.Stream)

@@ -28,7 +28,7 @@ type Dispatcher struct {
 	stopped  atomic.Bool
 
 	mu      sync.Mutex
-	jobs    map[uuid.UUID]*Job
+	studies map[uuid.UUID]*Study
 	tenants map[uuid.UUID]*tenant
 	// pools lists the shared pool last, so that tenants fill their own first.
 	pools   []*pool
@@ -50,7 +50,7 @@ func New(b *broker.Broker, s *store.Store, lease store.Lease, log *slog.Logger) 
 	d := &Dispatcher{
 		broker: b, store: s, lease: lease, log: log,
 		wake: make(chan struct{}, 1), arrivals: make(chan *arrival, largestGroup),
-		jobs: map[uuid.UUID]*Job{}, tenants: map[uuid.UUID]*tenant{},
+		studies: map[uuid.UUID]*Study{}, tenants: map[uuid.UUID]*tenant{},
 		flights: map[string]*flight{},
 	}
 	d.shared = d.addPool(uuid.Nil)
@@ -58,7 +58,7 @@ func New(b *broker.Broker, s *store.Store, lease store.Lease, log *slog.Logger) 
 }
 
 // Start begins listening and issuing, until the returned function is called.
-// Jobs that an earlier coordinator drove must be opened first, or their batches
+// Studies that an earlier coordinator drove must be opened first, or their batches
 // are cancelled. Once stopped, the dispatcher cancels nothing, so batches
 // outlive it for the next coordinator to adopt.
 func (d *Dispatcher) Start(ctx context.Context) (stop func()) {

@@ -1,7 +1,7 @@
 // Package dispatch turns what studies need into batches, and batches' results
 // into committed rows.
 //
-// A study opens a Job and makes a Demand for each range that it lacks. Nothing
+// A study is opened, and makes a Demand for each range that it lacks. Nothing
 // is cut into batches until a slot is about to be free, so the work queue stays
 // short, and each batch is sized by the latest cost and chosen by fair share. An
 // issued batch is a flight until its result is committed, and then confirmed to

@@ -14,7 +14,7 @@ const fatalDeaths = 3
 // flight is a batch between being issued and having its result committed.
 type flight struct {
 	ticket string
-	job    *Job
+	study  *Study
 	pool   *pool
 	series Series
 	span   sample.Range
@@ -46,7 +46,7 @@ func (f *flight) forsaken() bool {
 // launch enters a flight in the books.
 func (d *Dispatcher) launch(f *flight) {
 	d.flights[f.ticket] = f
-	s := f.job.seriesFor(f.series)
+	s := f.study.seriesFor(f.series)
 	s.flights[f] = struct{}{}
 	for _, demand := range s.demands {
 		demand.entrust(f)
@@ -56,8 +56,8 @@ func (d *Dispatcher) launch(f *flight) {
 
 func (d *Dispatcher) remove(f *flight) {
 	delete(d.flights, f.ticket)
-	delete(f.job.series[f.series].flights, f)
-	f.job.dropIfIdle(f.series)
+	delete(f.study.series[f.series].flights, f)
+	f.study.dropIfIdle(f.series)
 	f.pool.count(f, -1)
 }
 
@@ -65,11 +65,11 @@ func (d *Dispatcher) remove(f *flight) {
 // nil if the ticket is forged, or its batch of no use.
 func (d *Dispatcher) adopt(p *pool, encoded string) *flight {
 	t, ok := parseTicket(encoded)
-	job := d.jobs[t.study]
-	if !ok || job == nil || !t.signedFor(job.study.TicketKey, p.name, encoded) {
+	study := d.studies[t.study]
+	if !ok || study == nil || !t.signedFor(study.stored.TicketKey, p.name, encoded) {
 		return nil
 	}
-	f := &flight{ticket: encoded, job: job, pool: p, series: t.series, span: t.span, lostAfter: d.now + 1}
+	f := &flight{ticket: encoded, study: study, pool: p, series: t.series, span: t.span, lostAfter: d.now + 1}
 	d.launch(f)
 	// An earlier coordinator's batch is kept even if nothing wants it yet,
 	// because the study may still be replaying.
@@ -122,7 +122,7 @@ func (d *Dispatcher) fail(demand *Demand, failure *protocol.Failure) {
 }
 
 func (owed debt) killedWorkers() *protocol.Failure {
-	seeds := sample.NewSeeds(owed.demand.job.study.Spec.Seed, owed.demand.Stream)
+	seeds := sample.NewSeeds(owed.demand.study.stored.Spec.Seed, owed.demand.Stream)
 	reason := "each worker that ran it died, perhaps for lack of memory"
 	if owed.Len() > 1 {
 		reason += fmt.Sprintf("; the cause may be any of the batch's %d replications, of which this is the first", owed.Len())

@@ -51,7 +51,7 @@ func FuzzResult(f *testing.F) {
 		}
 		if a.Failure == nil {
 			d.land([]*arrival{a})
-			if left := a.flight.job.unissued; left != 5-a.Done.Len() {
+			if left := a.flight.study.unissued; left != 5-a.Done.Len() {
 				d.Errorf("%d of 5 are left after %v", left, a.Done)
 			}
 		}

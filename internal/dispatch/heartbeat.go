@@ -130,9 +130,8 @@ func (d *Dispatcher) prepareQueues(p *pool) {
 	if p.preparing = len(missing) > 0; !p.preparing {
 		return
 	}
-	ctx, cancel := context.WithTimeout(d.running, 5*time.Second)
+	ctx := d.running
 	go func() {
-		defer cancel()
 		err := d.broker.EnsureQueues(ctx, p.name, slices.Collect(maps.Keys(missing)))
 		d.mu.Lock()
 		defer d.unlock()

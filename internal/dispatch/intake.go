@@ -86,7 +86,7 @@ func (a *arrival) check(f *flight) (err error) {
 			failure.X = a.X
 		}
 	}
-	a.nodes, err = sample.Decode(a.Moments, a.Done, f.job.outputs)
+	a.nodes, err = sample.Decode(a.Moments, a.Done, f.study.outputs)
 	return err
 }
 
@@ -130,7 +130,7 @@ func (d *Dispatcher) commit(ctx context.Context, group []*arrival) error {
 		if a.Done.Len() > 0 {
 			saved = append(saved, a)
 			rows = append(rows, store.Result{
-				Study: a.flight.job.study.ID, X: a.X, Stream: a.Stream, Range: a.Done,
+				Study: a.flight.study.stored.ID, X: a.X, Stream: a.Stream, Range: a.Done,
 				Moments: a.Moments, Fingerprint: a.Fingerprint, Seconds: a.Seconds,
 			})
 		}
@@ -166,7 +166,7 @@ func (d *Dispatcher) confirm(group []*arrival) {
 func (d *Dispatcher) land(group []*arrival) {
 	for _, a := range group {
 		if !a.fenced && a.Done.Len() > 0 {
-			a.flight.job.deliver(Delivery{a.flight.series, a.Done, a.Moments, a.nodes, a.Fingerprint, a.Skipped})
+			a.flight.study.deliver(Delivery{a.flight.series, a.Done, a.Moments, a.nodes, a.Fingerprint, a.Skipped})
 		}
 	}
 	d.mu.Lock()
@@ -176,13 +176,13 @@ func (d *Dispatcher) land(group []*arrival) {
 		f := a.flight
 		d.remove(f)
 		if a.fenced {
-			f.job.halt()
+			f.study.halt()
 			continue
 		}
 		d.charge(f, a.Seconds-f.charged)
 		if a.Done.Len() > 0 {
 			d.totals.Results, d.totals.Replications = d.totals.Results+1, d.totals.Replications+a.Done.Len()
-			f.job.cost.observe(a.Done.Len(), a.Seconds)
+			f.study.cost.observe(a.Done.Len(), a.Seconds)
 		}
 		for _, owed := range f.debts {
 			owed.Start = max(owed.Start, a.Done.End)

@@ -49,25 +49,25 @@ func (d *Dispatcher) plan() (batches []outgoing) {
 }
 
 func (d *Dispatcher) issue(p *pool, demand *Demand) outgoing {
-	job, next := demand.job, demand.pending[0]
-	size := job.cost.batchSize(max(job.unissued, next.Len()), job.slots())
-	span := cut(next.Range, size, job.outputs)
+	study, next := demand.study, demand.pending[0]
+	size := study.cost.batchSize(max(study.unissued, next.Len()), study.slots())
+	span := cut(next.Range, size, study.outputs)
 	d.serial++
 	d.totals.Issued++
-	job.served = d.now
-	t := ticket{job.study.ID, demand.Series, span, uint32(d.lease.Epoch), d.serial}
+	study.served = d.now
+	t := ticket{study.stored.ID, demand.Series, span, uint32(d.lease.Epoch), d.serial}
 	f := &flight{
-		ticket: t.encode(job.study.TicketKey, p.name), job: job, pool: p, series: demand.Series, span: span,
-		charged: float64(span.Len()) * job.cost.each(), lostAfter: d.now + queueTicks,
+		ticket: t.encode(study.stored.TicketKey, p.name), study: study, pool: p, series: demand.Series, span: span,
+		charged: float64(span.Len()) * study.cost.each(), lostAfter: d.now + queueTicks,
 	}
 	// A spare batch behind a long one would expire before a slot came free.
-	if job.cost.largest > 0 && f.charged < 0.7*broker.BatchLifetime.Seconds() {
+	if study.cost.largest > 0 && f.charged < 0.7*broker.BatchLifetime.Seconds() {
 		f.brief = min(1, (refillSeconds+refillSecondsPerSlot*float64(p.slots))/f.charged)
 	}
 	d.launch(f)
 	d.charge(f, f.charged)
-	return outgoing{p.name.Batches(job.queue), protocol.Batch{
-		Version: protocol.Version, Epoch: d.lease.Epoch, Ticket: f.ticket, Setup: job.setup,
+	return outgoing{p.name.Batches(study.queue), protocol.Batch{
+		Version: protocol.Version, Epoch: d.lease.Epoch, Ticket: f.ticket, Setup: study.setup,
 		X: demand.X, Stream: demand.Stream, Range: span, Suspect: next.deaths > 0,
 	}}
 }

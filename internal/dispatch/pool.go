@@ -80,9 +80,9 @@ func (p *pool) hasRoom(name string, ahead bool) bool {
 
 // count adds a flight to the load, or with sign -1 takes it off.
 func (p *pool) count(f *flight, sign int) {
-	f.job.flights += sign
-	f.job.tenant.flights += sign
-	q := p.queue(f.job.queue)
+	f.study.flights += sign
+	f.study.tenant.flights += sign
+	q := p.queue(f.study.queue)
 	for _, l := range []*load{&q.load, q.group} {
 		l.flights += sign
 		l.brief += float64(sign) * f.brief

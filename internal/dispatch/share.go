@@ -12,7 +12,7 @@ import (
 // while it has nothing to run. It lets one that pauses between rounds go first.
 const creditSeconds = 0.25
 
-// tenant groups jobs for fair share. Whoever has used least goes next: first
+// tenant groups studies for fair share. Whoever has used least goes next: first
 // among tenants, then among that tenant's studies.
 type tenant struct {
 	name   string
@@ -20,10 +20,10 @@ type tenant struct {
 	// maxSlots bounds flights in all pools, unless it is 0.
 	maxSlots, flights int
 	pool              *pool
-	jobs              []*Job
+	studies           []*Study
 	// usage is the slot-seconds charged in the shared pool, over the weight.
 	usage float64
-	// clock is the usage of the job that was served last.
+	// clock is the usage of the study that was served last.
 	clock float64
 }
 
@@ -57,7 +57,7 @@ func (d *Dispatcher) choose(p *pool, ahead bool) *Demand {
 		best = p.owner.choose(p, ahead)
 	} else {
 		for _, t := range d.tenants {
-			if best == nil || t.usage < best.job.tenant.usage {
+			if best == nil || t.usage < best.study.tenant.usage {
 				best = cmp.Or(t.choose(p, ahead), best)
 			}
 		}
@@ -65,8 +65,8 @@ func (d *Dispatcher) choose(p *pool, ahead bool) *Demand {
 	if best == nil {
 		return nil
 	}
-	job, t, credit := best.job, best.job.tenant, creditSeconds*float64(p.slots)
-	catchUp(&job.usage, &t.clock, credit)
+	study, t, credit := best.study, best.study.tenant, creditSeconds*float64(p.slots)
+	catchUp(&study.usage, &t.clock, credit)
 	if p.owner == nil {
 		catchUp(&t.usage, &d.sharedClock, credit/t.weight)
 	}
@@ -78,11 +78,11 @@ func (t *tenant) choose(p *pool, ahead bool) *Demand {
 		return nil
 	}
 	var best *Demand
-	for _, job := range t.jobs {
-		if job.held || best != nil && job.usage >= best.job.usage {
+	for _, study := range t.studies {
+		if study.held || best != nil && study.usage >= best.study.usage {
 			continue
 		}
-		if demand := job.nextDemand(ahead); demand != nil && p.hasRoom(job.queue, ahead) {
+		if demand := study.nextDemand(ahead); demand != nil && p.hasRoom(study.queue, ahead) {
 			best = demand
 		}
 	}
@@ -98,8 +98,8 @@ func catchUp(usage, clock *float64, credit float64) {
 // charge books slot-seconds: a guess when a flight is issued, and the
 // difference when it lands.
 func (d *Dispatcher) charge(f *flight, seconds float64) {
-	f.job.usage += seconds
-	if t := f.job.tenant; f.pool.owner == nil {
+	f.study.usage += seconds
+	if t := f.study.tenant; f.pool.owner == nil {
 		t.usage += seconds / t.weight
 	}
 }

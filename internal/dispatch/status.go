@@ -28,7 +28,7 @@ type Status struct {
 func (d *Dispatcher) Status() Status {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	s := Status{Totals: d.totals, Studies: len(d.jobs), Flights: len(d.flights), Settling: d.rollCall != nil}
+	s := Status{Totals: d.totals, Studies: len(d.studies), Flights: len(d.flights), Settling: d.rollCall != nil}
 	for _, p := range d.pools {
 		for _, m := range p.members {
 			m.Tenant = p.tenantName()

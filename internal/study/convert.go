@@ -48,7 +48,7 @@ func problemOf(study *store.Study, leg store.Leg) algo.Problem {
 	if i := slices.Index(spec.Observe, cmp.Or(spec.Minimize, spec.Maximize)); i >= 0 {
 		p.Rank = &algo.Rank{Observed: i, Descending: spec.Maximize != ""}
 	}
-	least := algo.MinBudget(algo.Config(spec.Solver), len(spec.Variables))
+	least := algo.MinBudget(len(spec.Variables))
 	for _, total := range study.Budgets[leg.Instalment:] {
 		if total-leg.Used >= least {
 			p.Budgets = append(p.Budgets, total-leg.Used)

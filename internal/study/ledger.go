@@ -172,7 +172,7 @@ func (l *ledger) addStored(w *wait, r store.Result) error {
 
 // submit asks the dispatcher for what a wait lacks. It holds the lock
 // meanwhile, so that no delivery falls between the two.
-func (l *ledger) submit(w *wait, job *dispatch.Job) {
+func (l *ledger) submit(w *wait, dispatched *dispatch.Study) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if w.ended {
@@ -188,7 +188,7 @@ func (l *ledger) submit(w *wait, job *dispatch.Job) {
 		defer l.mu.Unlock()
 		w.end(f)
 	}
-	job.Submit(&w.Demand, missing)
+	dispatched.Submit(&w.Demand, missing)
 }
 
 func (l *ledger) complete(w *wait) bool {

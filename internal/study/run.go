@@ -38,10 +38,10 @@ type Services struct {
 // Run is one spell of driving a study, from its claim to its end or interruption.
 type Run struct {
 	Services
-	study  *store.Study
-	job    *dispatch.Job
-	ledger *ledger
-	trace  *trace
+	study      *store.Study
+	dispatched *dispatch.Study
+	ledger     *ledger
+	trace      *trace
 }
 
 // failure ends a study as failed, where any other error only interrupts it.
@@ -58,7 +58,7 @@ func Open(services Services, study *store.Study) (*Run, error) {
 	r := &Run{Services: services, study: study, trace: newTrace(study)}
 	r.ledger = newLedger(len(study.Spec.OutputNames()), study.Spec.Lookahead)
 	var err error
-	r.job, err = services.Dispatcher.Open(study, r.ledger.deliver)
+	r.dispatched, err = services.Dispatcher.Open(study, r.ledger.deliver)
 	return r, err
 }
 
@@ -72,7 +72,7 @@ func (r *Run) Drive(ctx context.Context) error {
 	interruption := context.Cause(solving)
 	stop(nil)
 	saver.Wait()
-	r.job.Close()
+	r.dispatched.Close()
 
 	progress, state := r.Progress(), protocol.Finished
 	progress.Waiting = ""
@@ -125,7 +125,7 @@ func (r *Run) solveLeg(ctx context.Context) (algo.Result, error) {
 	number, leg := r.trace.leg()
 	problem, config := problemOf(r.study, leg), algo.Config(r.study.Spec.Solver)
 	if len(problem.Budgets) == 0 {
-		least := algo.MinBudget(config, len(problem.Variables))
+		least := algo.MinBudget(len(problem.Variables))
 		return algo.Result{}, &failure{text: fmt.Sprintf(
 			"too little budget is left to go on; extend the study to at least %d replications", leg.Used+least)}
 	}

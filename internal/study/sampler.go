@@ -46,7 +46,7 @@ func (s *sampler) Sample(ctx context.Context, round []algo.Request) ([]sample.Mo
 		}
 	}
 	for _, w := range waits {
-		s.run.ledger.submit(w, s.run.job)
+		s.run.ledger.submit(w, s.run.dispatched)
 	}
 	moments := make([]sample.Moments, len(waits))
 	for i, w := range waits {

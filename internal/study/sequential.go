@@ -62,7 +62,7 @@ func (q *sequence) ask(ctx context.Context, ahead bool) error {
 	if err := q.open(ctx, w); err != nil {
 		return err
 	}
-	q.run.ledger.submit(w, q.run.job)
+	q.run.ledger.submit(w, q.run.dispatched)
 	return nil
 }
 
@@ -80,7 +80,7 @@ func (q *sequence) lookAhead(ctx context.Context, forecast int64) error {
 	if q.run.ledger.complete(q.looks[0]) {
 		return nil
 	}
-	horizon := min(max(forecast, q.looks[0].Span.Start+int64(q.run.job.Slots())), q.rule.Max)
+	horizon := min(max(forecast, q.looks[0].Span.Start+int64(q.run.dispatched.Slots())), q.rule.Max)
 	for q.end < horizon && len(q.looks) <= mostLooksAhead && q.run.ledger.mayLookAhead(q.nextSpan().Len()) {
 		if err := q.ask(ctx, true); err != nil {
 			return err

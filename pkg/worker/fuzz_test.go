@@ -32,7 +32,7 @@ func (q *quitter) Simulate(_ context.Context, _ *sim.Input, out []float64) error
 func offlineWorker() *worker {
 	return &worker{
 		Config: Config{Slots: 1, Log: slog.New(slog.DiscardHandler)}, stop: func(error) {},
-		held: map[string]*task{}, unconfirmed: map[string]*answer{}, cancelled: map[string]time.Time{},
+		held: map[string]*slot{}, unconfirmed: map[string]*answer{}, cancelled: map[string]time.Time{},
 	}
 }
 
@@ -71,7 +71,7 @@ func FuzzNotice(f *testing.F) {
 	f.Fuzz(func(t *testing.T, message []byte) {
 		w := offlineWorker()
 		w.epoch, w.epochHeard = 2, time.Now()
-		w.held["running"], w.unconfirmed["done"] = &task{queue: &queue{}, cancel: func() {}}, &answer{}
+		w.held["running"], w.unconfirmed["done"] = &slot{queue: &queue{}, cancel: func() {}}, &answer{}
 		w.onNotice(&nats.Msg{Data: message})
 		var notice protocol.Notice
 		heeded := w.ready || len(w.cancelled) > 0 || len(w.unconfirmed) == 0

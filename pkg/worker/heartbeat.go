@@ -68,8 +68,8 @@ func (w *worker) sendHeartbeat() {
 	for _, offer := range w.Offers {
 		beat.Simulators = append(beat.Simulators, offer.Name)
 	}
-	for ticket, task := range w.held {
-		if task.waiting {
+	for ticket, slot := range w.held {
+		if slot.waiting {
 			beat.Waiting = append(beat.Waiting, ticket)
 		} else {
 			beat.Running = append(beat.Running, ticket)

@@ -72,7 +72,7 @@ type worker struct {
 	// epoch is that of the latest leader, and epochHeard when it last spoke.
 	epoch       int64
 	epochHeard  time.Time
-	held        map[string]*task
+	held        map[string]*slot
 	unconfirmed map[string]*answer
 	// cancelled remembers tickets whose batch may still be on its way here.
 	cancelled map[string]time.Time
@@ -88,7 +88,7 @@ func Serve(ctx context.Context, conn *nats.Conn, pool protocol.Pool, config Conf
 	w := &worker{
 		Config: config, id: rand.Text(), conn: conn, pool: pool, lastBusy: time.Now(),
 		suspects: make(chan struct{}, 1), drained: make(chan struct{}, 1),
-		held: map[string]*task{}, unconfirmed: map[string]*answer{}, cancelled: map[string]time.Time{},
+		held: map[string]*slot{}, unconfirmed: map[string]*answer{}, cancelled: map[string]time.Time{},
 	}
 	w.host, _ = os.Hostname()
 	working, stop := context.WithCancelCause(ctx)
@@ -206,8 +206,8 @@ func (w *worker) onNotice(msg *nats.Msg) {
 	}
 	for _, ticket := range notice.Cancelled {
 		w.cancelled[ticket] = time.Now()
-		if task := w.held[ticket]; task != nil {
-			task.abandon()
+		if slot := w.held[ticket]; slot != nil {
+			slot.abandon()
 		}
 	}
 	if notice.Ready {

@@ -10,10 +10,10 @@ import (
 	"github.com/zeroin/zeroin/pkg/store"
 )
 
-// Job is one study's place in the dispatcher.
-type Job struct {
+// Study is what the dispatcher keeps of a study: its demands, costs and use of slots.
+type Study struct {
 	d       *Dispatcher
-	study   *store.Study
+	stored  *store.Study
 	tenant  *tenant
 	queue   string
 	setup   json.RawMessage
@@ -52,100 +52,100 @@ type series struct {
 }
 
 // Open makes a place for a study that the dispatcher's lease has claimed.
-func (d *Dispatcher) Open(study *store.Study, deliver func(Delivery)) (*Job, error) {
-	setup := study.Spec.Setup()
+func (d *Dispatcher) Open(stored *store.Study, deliver func(Delivery)) (*Study, error) {
+	setup := stored.Spec.Setup()
 	encoded, err := json.Marshal(setup)
 	if err != nil {
 		return nil, err
 	}
 	d.mu.Lock()
 	defer d.unlock()
-	job := &Job{
-		d: d, study: study, tenant: d.tenant(study.Tenant), queue: protocol.Queue(study.Spec.Simulator),
+	study := &Study{
+		d: d, stored: stored, tenant: d.tenant(stored.Tenant), queue: protocol.Queue(stored.Spec.Simulator),
 		setup: encoded, outputs: len(setup.Outputs), deliver: deliver, served: d.now, series: map[Series]*series{},
 	}
-	d.jobs[study.ID] = job
-	job.tenant.jobs = append(job.tenant.jobs, job)
-	return job, nil
+	d.studies[stored.ID] = study
+	study.tenant.studies = append(study.tenant.studies, study)
+	return study, nil
 }
 
-// Close cancels the job's batches.
-func (j *Job) Close() {
-	j.d.mu.Lock()
-	defer j.d.unlock()
-	j.halt()
-	delete(j.d.jobs, j.study.ID)
+// Close cancels the study's batches.
+func (st *Study) Close() {
+	st.d.mu.Lock()
+	defer st.d.unlock()
+	st.halt()
+	delete(st.d.studies, st.stored.ID)
 	var flights []*flight
-	for _, s := range j.series {
+	for _, s := range st.series {
 		for f := range s.flights {
 			flights = append(flights, f)
 		}
 	}
-	j.d.cancel(flights)
+	st.d.cancel(flights)
 }
 
-// halt issues no more of the job's batches.
-func (j *Job) halt() {
-	j.tenant.jobs = slices.DeleteFunc(j.tenant.jobs, func(other *Job) bool { return other == j })
+// halt issues no more of the study's batches.
+func (st *Study) halt() {
+	st.tenant.studies = slices.DeleteFunc(st.tenant.studies, func(other *Study) bool { return other == st })
 }
 
-// Slots returns the number of slots that could run the job's batches.
-func (j *Job) Slots() int {
-	j.d.mu.Lock()
-	defer j.d.mu.Unlock()
-	return j.slots()
+// Slots returns the number of slots that could run the study's batches.
+func (st *Study) Slots() int {
+	st.d.mu.Lock()
+	defer st.d.mu.Unlock()
+	return st.slots()
 }
 
-func (j *Job) slots() int {
+func (st *Study) slots() int {
 	slots := 0
-	for _, p := range []*pool{j.tenant.pool, j.d.shared} {
-		if q := p.queues[j.queue]; q != nil {
+	for _, p := range []*pool{st.tenant.pool, st.d.shared} {
+		if q := p.queues[st.queue]; q != nil {
 			slots += q.slots
 		}
 	}
-	if j.tenant.maxSlots > 0 {
-		return min(slots, j.tenant.maxSlots)
+	if st.tenant.maxSlots > 0 {
+		return min(slots, st.tenant.maxSlots)
 	}
 	return slots
 }
 
-// Waiting says why none of the job's batches runs, if there is a lasting reason.
-func (j *Job) Waiting() string {
-	j.d.mu.Lock()
-	defer j.d.mu.Unlock()
+// Waiting says why none of the study's batches runs, if there is a lasting reason.
+func (st *Study) Waiting() string {
+	st.d.mu.Lock()
+	defer st.d.mu.Unlock()
 	switch {
-	case j.held:
+	case st.held:
 		return "a new coordinator is hearing from its workers what they still run"
-	case j.slots() == 0:
-		return fmt.Sprintf("no worker offers the simulator %q", j.study.Spec.Simulator)
-	case j.flights > 0 || j.unissued == 0 || j.d.now-j.served < 2:
+	case st.slots() == 0:
+		return fmt.Sprintf("no worker offers the simulator %q", st.stored.Spec.Simulator)
+	case st.flights > 0 || st.unissued == 0 || st.d.now-st.served < 2:
 		return ""
-	case j.tenant.atQuota():
-		return fmt.Sprintf("other studies of tenant %q fill its quota max_slots of %d", j.tenant.name, j.tenant.maxSlots)
+	case st.tenant.atQuota():
+		return fmt.Sprintf("other studies of tenant %q fill its quota max_slots of %d", st.tenant.name, st.tenant.maxSlots)
 	}
 	return "other studies fill every slot that offers its simulator"
 }
 
-func (j *Job) seriesFor(id Series) *series {
-	s := j.series[id]
+func (st *Study) seriesFor(id Series) *series {
+	s := st.series[id]
 	if s == nil {
 		s = &series{flights: map[*flight]struct{}{}}
-		j.series[id] = s
+		st.series[id] = s
 	}
 	return s
 }
 
-func (j *Job) dropIfIdle(id Series) {
-	if s := j.series[id]; s != nil && len(s.demands)+len(s.flights) == 0 {
-		delete(j.series, id)
+func (st *Study) dropIfIdle(id Series) {
+	if s := st.series[id]; s != nil && len(s.demands)+len(s.flights) == 0 {
+		delete(st.series, id)
 	}
 }
 
 // nextDemand returns the oldest demand with something to issue, or nil.
-func (j *Job) nextDemand(ahead bool) *Demand {
-	list := &j.firm
+func (st *Study) nextDemand(ahead bool) *Demand {
+	list := &st.firm
 	if ahead {
-		list = &j.ahead
+		list = &st.ahead
 	}
 	for len(*list) > 0 {
 		if demand := (*list)[0]; len(demand.pending) > 0 && demand.Ahead == ahead {

@@ -11,8 +11,8 @@ import (
 	"github.com/zeroin/zeroin/pkg/sim"
 )
 
-// task is a batch that holds a slot.
-type task struct {
+// slot is the place of a batch that the worker has taken.
+type slot struct {
 	queue  *queue
 	cancel context.CancelFunc
 	// waiting is true until a suspect's turn comes.
@@ -28,20 +28,20 @@ type answer struct {
 // longestGrace bounds how long a cancelled batch may go on.
 const longestGrace = 10 * time.Second
 
-// abandon ends a cancelled task. Ending it kills its interpreter, so it first
+// abandon ends a cancelled batch. Ending it kills its interpreter, so it first
 // gets as long to finish as a new one would take to start.
-func (t *task) abandon() {
-	time.AfterFunc(min(t.queue.startUp, longestGrace), t.cancel)
+func (s *slot) abandon() {
+	time.AfterFunc(min(s.queue.startUp, longestGrace), s.cancel)
 }
 
 func (w *worker) start(ctx context.Context, q *queue, batch *protocol.Batch) {
 	ctx, cancel := context.WithCancel(ctx)
-	t := &task{queue: q, cancel: cancel, waiting: batch.Suspect}
-	w.held[batch.Ticket] = t
+	s := &slot{queue: q, cancel: cancel, waiting: batch.Suspect}
+	w.held[batch.Ticket] = s
 	go func() {
 		defer cancel()
 		if batch.Suspect {
-			defer w.awaitTurn(ctx, t)()
+			defer w.awaitTurn(ctx, s)()
 		}
 		began := time.Now()
 		result := w.run(ctx, q.offer, batch)
@@ -56,14 +56,14 @@ func (w *worker) start(ctx context.Context, q *queue, batch *protocol.Batch) {
 
 // awaitTurn waits until no other suspect runs, and tells the coordinator that
 // this one does. It returns the function that ends the turn.
-func (w *worker) awaitTurn(ctx context.Context, t *task) func() {
+func (w *worker) awaitTurn(ctx context.Context, s *slot) func() {
 	select {
 	case w.suspects <- struct{}{}:
 	case <-ctx.Done():
 		return func() {}
 	}
 	w.mu.Lock()
-	t.waiting = false
+	s.waiting = false
 	w.sendHeartbeat()
 	w.mu.Unlock()
 	_ = w.conn.FlushTimeout(time.Second)
@@ -108,8 +108,8 @@ func canRun(batch *protocol.Batch, setup *protocol.Setup) bool {
 func (w *worker) finish(ticket string, result []byte, startUp time.Duration) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if t := w.held[ticket]; t != nil {
-		t.queue.startUp = max(t.queue.startUp, startUp)
+	if s := w.held[ticket]; s != nil {
+		s.queue.startUp = max(s.queue.startUp, startUp)
 	}
 	delete(w.held, ticket)
 	w.lastBusy = time.Now()
