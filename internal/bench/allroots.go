@@ -3,12 +3,8 @@ package bench
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/zeroin/zeroin/internal/models"
 	"github.com/zeroin/zeroin/pkg/algo"
@@ -50,9 +46,6 @@ type SetSummary struct {
 // MeasureAllRoots runs a trial on a model's standard problem, on all
 // processors, and scores it against every root within the bounds. It sets no tolerance.
 func MeasureAllRoots(ctx context.Context, m *models.Model, t Trial) (SetSummary, error) {
-	if t.Runs < 1 {
-		return SetSummary{}, fmt.Errorf("cannot measure %d runs: ask for at least 1", t.Runs)
-	}
 	var exact rootSet
 	for _, root := range m.Roots(m.Targets) {
 		variance, err := m.LimitVariance(root)
@@ -61,22 +54,16 @@ func MeasureAllRoots(ctx context.Context, m *models.Model, t Trial) (SetSummary,
 		}
 		exact = append(exact, answer{root: root, variance: variance})
 	}
-	scores := make([]SetScore, t.Runs)
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for n := range scores {
-		group.Go(func() error {
-			seed := t.FirstSeed + int64(n)
-			result, err := algo.Solve(ctx, Problem(m, seed, t.Budget), t.Solver, NewSampler(m, seed))
-			if err != nil {
-				return fmt.Errorf("seed %d: %w", seed, err)
-			}
-			scores[n] = exact.score(result, t.Budget)
-			scores[n].Seed = seed
-			return nil
-		})
-	}
-	if err := group.Wait(); err != nil {
+	scores, err := eachSeed(ctx, t, func(ctx context.Context, seed int64) (SetScore, error) {
+		result, err := algo.Solve(ctx, Problem(m, seed, t.Budget), t.Solver, NewSampler(m, seed))
+		if err != nil {
+			return SetScore{}, err
+		}
+		score := exact.score(result, t.Budget)
+		score.Seed = seed
+		return score, nil
+	})
+	if err != nil {
 		return SetSummary{}, err
 	}
 	return exact.summarise(scores), nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/zeroin/zeroin/internal/models"
 	"github.com/zeroin/zeroin/pkg/algo"
 )
 
@@ -32,7 +33,8 @@ func catalogue() []Entry {
 		Entry{Case: Case{Label: "bistable", Model: "bistable"}, measure: measureManyRoots, budget: 50_000, manyRoots: true},
 		Entry{Case: Case{"linear-50", "linear", "", 50}, measure: measureOneRoot, budget: usualBudget, onRequest: true},
 		Entry{Case: Case{"linear-50-independent", "linear", independent, 50}, measure: measureOneRoot, budget: usualBudget, onRequest: true},
-		Entry{Case: Case{Label: "random"}, measure: measureRandom, budget: usualBudget, onRequest: true},
+		Entry{Case: Case{Label: "random"}, measure: measureGenerated(models.Random), budget: usualBudget, onRequest: true},
+		Entry{Case: Case{Label: "awkward"}, measure: measureGenerated(models.Awkward), budget: usualBudget, onRequest: true},
 	)
 }
 

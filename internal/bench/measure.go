@@ -72,26 +72,37 @@ func Problem(m *models.Model, seed int64, budgets ...int64) algo.Problem {
 
 // Measure runs a trial on a model's standard problem, on all processors.
 func Measure(ctx context.Context, m *models.Model, t Trial) (Summary, error) {
-	if t.Runs < 1 {
-		return Summary{}, fmt.Errorf("cannot measure %d runs: ask for at least 1", t.Runs)
-	}
 	exact, err := solveExactly(m)
 	if err != nil {
 		return Summary{}, err
 	}
-	scores := make([]Score, t.Runs)
+	scores, err := eachSeed(ctx, t, func(ctx context.Context, seed int64) (Score, error) {
+		return exact.score(ctx, m, t, seed)
+	})
+	if err != nil {
+		return Summary{}, err
+	}
+	return Summarise(scores), nil
+}
+
+// eachSeed scores a trial's runs on all processors, and lists them by seed.
+func eachSeed[S any](ctx context.Context, t Trial, score func(context.Context, int64) (S, error)) ([]S, error) {
+	if t.Runs < 1 {
+		return nil, fmt.Errorf("cannot measure %d runs: ask for at least 1", t.Runs)
+	}
+	scores := make([]S, t.Runs)
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for n := range scores {
 		group.Go(func() (err error) {
-			scores[n], err = exact.score(ctx, m, t, t.FirstSeed+int64(n))
-			return err
+			seed := t.FirstSeed + int64(n)
+			if scores[n], err = score(ctx, seed); err != nil {
+				return fmt.Errorf("seed %d: %w", seed, err)
+			}
+			return nil
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return Summary{}, err
-	}
-	return Summarise(scores), nil
+	return scores, group.Wait()
 }
 
 // answer is a model's root and limit variance. Both are empty if it has no root.
@@ -113,7 +124,7 @@ func (a answer) score(ctx context.Context, m *models.Model, t Trial, seed int64)
 	}
 	result, err := algo.Solve(ctx, p, t.Solver, NewSampler(m, seed))
 	if err != nil {
-		return Score{}, fmt.Errorf("seed %d: %w", seed, err)
+		return Score{}, err
 	}
 	s, allowed := Score{Seed: seed, Result: result}, t.Budget
 	if result.Stop == algo.StopTolerance {

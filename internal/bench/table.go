@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/zeroin/zeroin/internal/models"
 	"github.com/zeroin/zeroin/pkg/algo"
@@ -74,27 +71,22 @@ func measureManyRoots(ctx context.Context, c Case, t Trial, row *Row) error {
 	return err
 }
 
-// measureRandom gives each run a problem of its own, generated from its seed.
-func measureRandom(ctx context.Context, _ Case, t Trial, row *Row) error {
-	scores := make([]Score, t.Runs)
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for n := range scores {
-		one := t
-		one.FirstSeed, one.Runs = t.FirstSeed+int64(n), 1
-		group.Go(func() error {
-			s, err := Measure(ctx, models.Random(uint64(one.FirstSeed)), one)
-			if err == nil {
-				scores[n] = s.Scores[0]
+// measureGenerated gives each run a problem of its own, made from its seed.
+func measureGenerated(generate func(seed uint64) *models.Model) func(context.Context, Case, Trial, *Row) error {
+	return func(ctx context.Context, _ Case, t Trial, row *Row) error {
+		scores, err := eachSeed(ctx, t, func(ctx context.Context, seed int64) (Score, error) {
+			m := generate(uint64(seed))
+			exact, err := solveExactly(m)
+			if err != nil {
+				return Score{}, err
 			}
-			return err
+			return exact.score(ctx, m, t, seed)
 		})
-	}
-	if err := group.Wait(); err != nil {
+		if err == nil {
+			row.take(Summarise(scores))
+		}
 		return err
 	}
-	row.take(Summarise(scores))
-	return nil
 }
 
 // Overall sums up one solver's rows that have an error ratio: its geometric

@@ -33,7 +33,9 @@ func TestInventoryExampleAgreesWithTheExactAnswer(t *testing.T) {
 	for _, target := range file.Spec.Targets {
 		targets = append(targets, target.Value)
 	}
-	exact, err := models.ExactRoot("inventory", file.Spec.Params, targets)
+	model, err := models.Lookup("inventory", file.Spec.Params, len(targets))
+	f.ok(err)
+	exact, err := model.Root(targets)
 	f.ok(err)
 	f.zeroin(0, "run", file.Path).says("bolts", " ± ", "(95%: ")
 	root := f.answer("show", "reorder-levels").Roots[0]

@@ -1,7 +1,6 @@
 package models
 
 import (
-	"encoding/json"
 	"errors"
 	"math"
 	"slices"
@@ -12,15 +11,6 @@ import (
 
 // ErrNoRoot says that a model's exact mean does not reach the targets.
 var ErrNoRoot = errors.New("the exact mean does not reach the targets")
-
-// ExactRoot returns the point at which a built-in model's mean meets the targets.
-func ExactRoot(name string, params json.RawMessage, targets []float64) ([]float64, error) {
-	m, err := Lookup(name, params, len(targets))
-	if err != nil {
-		return nil, err
-	}
-	return m.Root(targets)
-}
 
 // Root solves the exact mean for the targets by Newton's method, halving each
 // step until the next one would be shorter.

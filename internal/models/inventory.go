@@ -14,7 +14,10 @@ import (
 // inventory gives, for three reorder levels, whether each item's normal demand
 // exceeds its level. The stock left over in all may be observed.
 func inventory(params json.RawMessage, _ int) (*Model, error) {
-	p := struct{ Means, SDs []float64 }{[]float64{100, 500, 40}, []float64{20, 100, 12}}
+	p := struct {
+		Means []float64 `json:"means"`
+		SDs   []float64 `json:"sds"`
+	}{[]float64{100, 500, 40}, []float64{20, 100, 12}}
 	if err := readParams(params, &p, "means and sds, each a list of three numbers"); err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ func linear(params json.RawMessage, variables int) (*Model, error) {
 		a[i][i] = math.Pow(p.Condition, -float64(i)/float64(max(d-1, 1)))
 	}
 	if p.Rotation != 0 {
-		Rotate(a, rand.New(rand.NewPCG(uint64(p.Rotation), 0)))
+		rotate(a, rand.New(rand.NewPCG(uint64(p.Rotation), 0)))
 	}
 	return Additive(m, slices.Repeat([]float64{p.Noise}, d), func(x, y []float64) {
 		for k, row := range a {
@@ -50,9 +50,9 @@ func linear(params json.RawMessage, variables int) (*Model, error) {
 	}), nil
 }
 
-// Rotate turns the rows and the columns of a square matrix by random angles,
+// rotate turns the rows and the columns of a square matrix by random angles,
 // which keeps its singular values.
-func Rotate(a [][]float64, random *rand.Rand) {
+func rotate(a [][]float64, random *rand.Rand) {
 	for sweep := 1; sweep < len(a); sweep *= 2 {
 		for i := range a {
 			j := (i + sweep) % len(a)

@@ -11,6 +11,15 @@ import (
 	"github.com/zeroin/zeroin/pkg/sim"
 )
 
+func exactRoot(t *testing.T, name, params string, targets []float64) ([]float64, error) {
+	t.Helper()
+	m, err := Lookup(name, []byte(params), len(targets))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m.Root(targets)
+}
+
 func TestRootsMatchKnownValues(t *testing.T) {
 	for _, c := range []struct {
 		name, params  string
@@ -23,12 +32,12 @@ func TestRootsMatchKnownValues(t *testing.T) {
 		{"linear", `{"condition": 100}`, []float64{0, 0, 0}, []float64{1, 1, 1}},
 		{"inventory", `{"means": [1, 2, 3], "sds": [1, 1, 10]}`, []float64{0.5, 0.025, 0.975}, []float64{1, 3.95996, -16.5996}},
 	} {
-		got, err := ExactRoot(c.name, []byte(c.params), c.targets)
+		got, err := exactRoot(t, c.name, c.params, c.targets)
 		if err != nil || !slices.EqualFunc(got, c.want, func(a, b float64) bool { return math.Abs(a/b-1) < 1e-4 }) {
 			t.Errorf("%s: got %v and %v, want %v", c.name, got, err, c.want)
 		}
 	}
-	if _, err := ExactRoot("rootless", nil, []float64{0}); !errors.Is(err, ErrNoRoot) {
+	if _, err := exactRoot(t, "rootless", "", []float64{0}); !errors.Is(err, ErrNoRoot) {
 		t.Errorf("rootless gave %v", err)
 	}
 }

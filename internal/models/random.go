@@ -54,7 +54,7 @@ func (r *recipe) model() *Model {
 		mixing[i][i] = math.Pow(r.condition, -float64(i)/float64(max(d-1, 1)))
 		m.Targets = append(m.Targets, output.mean(0))
 	}
-	Rotate(mixing, r.random)
+	rotate(mixing, r.random)
 	input := func(x []float64, k int) (u float64) {
 		for i, slope := range mixing[k] {
 			u += slope * (x[i] - r.root[i]) / r.units[i]

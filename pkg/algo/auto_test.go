@@ -41,7 +41,7 @@ func TestAutoSolvesRandomProblems(t *testing.T) {
 func TestAutoSolvesMostAwkwardProblems(t *testing.T) {
 	var all []bench.Score
 	for seed := int64(5000); seed < 5060; seed++ {
-		m, _ := models.Awkward(uint64(seed))
+		m := models.Awkward(uint64(seed))
 		all = append(all, measure(t, m, bench.Trial{Budget: 10000, FirstSeed: seed, Runs: 1}).Scores...)
 	}
 	// A few ask more than this budget can show, such as a rare event beside a bound.
