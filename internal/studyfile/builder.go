@@ -7,7 +7,7 @@ import (
 
 // maxExpandedBytes bounds a file with its aliases written out. A file without
 // aliases cannot reach it.
-const maxExpandedBytes = 2 * maxFileBytes
+const maxExpandedBytes = 2 * MaxBytes
 
 // builder turns the parser's syntax tree into nodes. An alias shares its
 // anchor's node, so an alias bomb is measured and never expanded.

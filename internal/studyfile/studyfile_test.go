@@ -207,7 +207,7 @@ func TestOpenFindsFilesBesideTheStudy(t *testing.T) {
 func TestUnreadableFiles(t *testing.T) {
 	dir := t.TempDir()
 	big := filepath.Join(dir, "big.yaml")
-	if err := os.WriteFile(big, []byte(minimal+strings.Repeat("#", maxFileBytes)), 0o600); err != nil {
+	if err := os.WriteFile(big, []byte(minimal+strings.Repeat("#", MaxBytes)), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	for path, want := range map[string]string{dir: "is a folder", big: "at most 1 MiB", big + "x": "no such file"} {

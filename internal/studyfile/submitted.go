@@ -8,9 +8,6 @@ import (
 	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-// MaxBytes is the size of the largest study file.
-const MaxBytes = maxFileBytes
-
 // submittedPath stands for the file's name in the mistakes of a submitted study.
 const submittedPath = "study"
 

@@ -11,7 +11,8 @@ import (
 	"unicode/utf8"
 )
 
-const maxFileBytes = 1 << 20
+// MaxBytes is the size of the largest study file.
+const MaxBytes = 1 << 20
 
 func readFile(path string) ([]byte, error) {
 	f, err := os.Open(path)
@@ -25,11 +26,11 @@ func readFile(path string) ([]byte, error) {
 	if info, err := f.Stat(); err == nil && info.IsDir() {
 		return nil, fmt.Errorf("%s is a folder; name the study file in it, such as study.yaml", path)
 	}
-	data, err := io.ReadAll(io.LimitReader(f, maxFileBytes+1))
+	data, err := io.ReadAll(io.LimitReader(f, MaxBytes+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > maxFileBytes {
+	if len(data) > MaxBytes {
 		return nil, fmt.Errorf("%s: a study file may be at most 1 MiB; keep data in a file that the simulator reads", path)
 	}
 	return data, nil
