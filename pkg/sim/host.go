@@ -2,7 +2,6 @@ package sim
 
 import (
 	"bufio"
-	_ "embed"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
@@ -13,20 +12,14 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"time"
 )
-
-// hostScript documents the protocol.
-//
-//go:embed host.py
-var hostScript string
 
 // exitGrace is how long a host may take to exit once its pipes have closed, and
 // the reverse.
 const exitGrace = 2 * time.Second
 
-// host is an interpreter that runs hostScript or rHostScript.
+// host is an interpreter that runs pythonHostScript or rHostScript.
 type host struct {
 	*process
 	requests *os.File
@@ -43,23 +36,6 @@ type brief struct {
 	Outputs   []string        `json:"outputs"`
 	Params    json.RawMessage `json:"params,omitempty"`
 	Limit     float64         `json:"limit"`
-}
-
-func (py *python) spawn() (*host, error) {
-	// The script comes on stdin, which leaves nothing there for input() to
-	// wait for. The last argument is only a label for ps.
-	environment := []string{"PYTHONHASHSEED=0", "PYTHONINSPECT="}
-	if py.launcher.log != nil {
-		environment = append(environment, "PYTHONUNBUFFERED=1")
-	}
-	cmd := py.launcher.command(py.interpreter, []string{py.interpreter, "-", py.config.Python}, environment...)
-	cmd.Stdin = strings.NewReader(hostScript)
-	return launchHost(py.launcher, cmd, jsonLine)
-}
-
-func jsonLine(message any) ([]byte, error) {
-	line, err := json.Marshal(message)
-	return append(line, '\n'), err
 }
 
 func launchHost(l *launcher, cmd *exec.Cmd, encode func(any) ([]byte, error)) (*host, error) {

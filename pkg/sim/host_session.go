@@ -8,11 +8,9 @@ const maxChunk = 256
 // hostSession sends replications ahead in chunks. The host answers each as
 // it ends, so a crash or a timeout belongs to the first one unanswered.
 type hostSession struct {
-	*idlers[*host]
-	spawn func() (*host, error)
-	model model
-	plan  *plan
-	host  *host
+	*hosted
+	plan *plan
+	host *host
 	// briefed is whether host has been sent the plan's names and params.
 	briefed bool
 	// unanswered counts the replications that host has yet to answer.
@@ -24,7 +22,7 @@ type hostSession struct {
 func (s *hostSession) start(ctx context.Context, _ int64) error {
 	s.close()
 	s.briefed, s.unanswered, s.broken = false, 0, false
-	if s.host = s.takeIdle(); s.host != nil {
+	if s.host = s.hosts.takeIdle(); s.host != nil {
 		return nil
 	}
 	var err error
@@ -85,7 +83,7 @@ func (s *hostSession) close() {
 		<-s.host.done
 	default:
 		s.host.flush()
-		s.putIdle(s.host)
+		s.hosts.putIdle(s.host)
 	}
 	s.host = nil
 }

@@ -194,9 +194,11 @@ func (p *process) kill() {
 	}
 }
 
-func (p *process) ended() bool {
+func (p *process) ended() bool { return isClosed(p.done) }
+
+func isClosed(c <-chan struct{}) bool {
 	select {
-	case <-p.done:
+	case <-c:
 		return true
 	default:
 		return false

@@ -78,15 +78,6 @@ func (p *peer) greet(ctx context.Context, request []byte) error {
 	return nil
 }
 
-func isClosed(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	default:
-		return false
-	}
-}
-
 func (p *peer) hasUnread() bool {
 	watched := []unix.PollFd{{Fd: int32(p.theirs.Fd()), Events: unix.POLLIN}}
 	for {

@@ -133,12 +133,7 @@ func (s *umbridgeSession) simulate(ctx context.Context, index int64, out []float
 func (s *umbridgeSession) input() [][]json.Number {
 	var values []json.Number
 	for i, x := range s.in.X {
-		text := formatNumber(x)
-		if !slices.Contains(s.plan.integers, i) && !strings.ContainsAny(text, ".e") {
-			// Python would make an int of it, and NumPy an array of ints.
-			text += ".0"
-		}
-		values = append(values, json.Number(text))
+		values = append(values, json.Number(jsonNumber(x, slices.Contains(s.plan.integers, i))))
 	}
 	values = append(values, json.Number(s.config["seed"]))
 	vectors := make([][]json.Number, len(s.shape.inputs))
@@ -165,12 +160,11 @@ var numpyScalar = regexp.MustCompile(`^np\.\w+\((.*)\)$`)
 
 // parseUMBridgeOutput reads the output vectors end to end.
 func parseUMBridgeOutput(body string, names []string, out []float64) error {
-	const bare = "\uFDD0"
 	quoted := jsonAtom.ReplaceAllStringFunc(body, func(atom string) string {
 		if atom[0] == '"' {
 			return atom
 		}
-		return `"` + bare + atom + `"`
+		return `"` + wordMark + atom + `"`
 	})
 	var answer struct {
 		Output [][]string `json:"output"`
@@ -183,7 +177,7 @@ func parseUMBridgeOutput(body string, names []string, out []float64) error {
 		return err
 	}
 	for i, word := range words {
-		word, isBare := strings.CutPrefix(word, bare)
+		word, isBare := strings.CutPrefix(word, wordMark)
 		if !isBare {
 			return fmt.Errorf("output %q is the text %s, not a number", names[i], quote(word))
 		}

@@ -77,18 +77,9 @@ func (c *umbridgeClient) Close() error {
 	return nil
 }
 
-func (c *umbridgeClient) isClosed() bool {
-	select {
-	case <-c.closed:
-		return true
-	default:
-		return false
-	}
-}
-
 // call posts a request, or gets the route if it is nil, and returns a good answer.
 func (c *umbridgeClient) call(ctx context.Context, route string, request *umbridgeRequest) ([]byte, error) {
-	if c.isClosed() {
+	if isClosed(c.closed) {
 		return nil, startError{errClosed}
 	}
 	ctx, cancel := context.WithCancel(ctx)
@@ -138,7 +129,7 @@ func (c *umbridgeClient) newRequest(ctx context.Context, route string, request *
 func (c *umbridgeClient) explain(ctx context.Context, err error) error {
 	var network *net.OpError
 	switch {
-	case c.isClosed():
+	case isClosed(c.closed):
 		return startError{errClosed}
 	case ctx.Err() != nil:
 		return context.Cause(ctx)
