@@ -19,6 +19,7 @@ import (
 // Server says how to reach the coordinators.
 type Server struct {
 	// URLs holds the HTTP address of a coordinator, or of several that share a database.
+	// One without a scheme is reached by https if TLS is set or its port is 443.
 	URLs []string
 	// Token is a worker token. It decides the pool.
 	Token string
@@ -47,16 +48,24 @@ func newDirectory(server Server) (*directory, error) {
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
 	for _, text := range server.URLs {
-		if !strings.Contains(text, "://") {
-			text = "http://" + text
-		}
-		parsed, err := url.Parse(text)
+		parsed, err := url.Parse(withScheme(text, server.TLS != nil))
 		if err != nil || parsed.Host == "" || parsed.Scheme != "http" && parsed.Scheme != "https" {
 			return nil, errors.New("the server's address is not valid; write it as http://HOST:PORT or https://HOST:PORT")
 		}
 		d.urls = append(d.urls, parsed)
 	}
 	return d, nil
+}
+
+// withScheme keeps the token off plain HTTP wherever TLS is evidently meant.
+func withScheme(address string, hasTLS bool) string {
+	switch {
+	case strings.Contains(address, "://"):
+		return address
+	case hasTLS || strings.HasSuffix(strings.TrimRight(address, "/"), ":443"):
+		return "https://" + address
+	}
+	return "http://" + address
 }
 
 func (d *directory) ask(ctx context.Context) (place *protocol.Connection, err error) {
