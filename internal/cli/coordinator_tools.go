@@ -23,8 +23,9 @@ func newNATSConfigCommand() *cobra.Command {
 		Long: `This writes two files with fresh secrets, unless they exist. Include DIR/auth.conf
 in the configuration of each NATS server, version 2.10 or later, and give the
 coordinator the variables in DIR/coordinator.env.`,
-		Args: cobra.ExactArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error { return writeNATSConfig(cmd, args[0]) },
+		Example: "  coordinator nats-config conf",
+		Args:    cobra.ExactArgs(1),
+		RunE:    func(cmd *cobra.Command, args []string) error { return writeNATSConfig(cmd, args[0]) },
 	}
 }
 
@@ -54,10 +55,11 @@ func writeNATSConfig(cmd *cobra.Command, dir string) error {
 func newHealthCommand() *cobra.Command {
 	var listen, certificate string
 	cmd := &cobra.Command{
-		Use:   "health",
-		Short: "Exit with 0 if the coordinator on this machine is ready",
-		Args:  cobra.NoArgs,
-		RunE:  func(*cobra.Command, []string) error { return checkHealth(listen, certificate != "") },
+		Use:     "health",
+		Short:   "Exit with 0 if the coordinator on this machine is ready",
+		Example: "  coordinator health --listen 127.0.0.1:8080",
+		Args:    cobra.NoArgs,
+		RunE:    func(*cobra.Command, []string) error { return checkHealth(listen, certificate != "") },
 	}
 	cmd.Flags().StringVar(&listen, "listen", defaultListen, "the coordinator's `ADDR`")
 	cmd.Flags().StringVar(&certificate, "tls-cert", "", "the coordinator's certificate `FILE`, if it has one")
