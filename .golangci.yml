@@ -7,6 +7,7 @@ linters:
   default: standard
   enable:
     - bodyclose
+    - depguard
     - durationcheck
     - errorlint
     - misspell
@@ -16,6 +17,13 @@ linters:
     - sqlclosecheck
     - unconvert
   settings:
+    depguard:
+      rules:
+        pkg:
+          files: ["**/pkg/**", "!$test"]
+          deny:
+            - pkg: github.com/zeroin/zeroin/internal
+              desc: imports point downwards, from internal to pkg
     errcheck:
       # A message that cannot be printed has nowhere to be reported.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
