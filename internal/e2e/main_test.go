@@ -21,7 +21,7 @@ import (
 )
 
 // patience only turns a hang into a failure. No test passes by waiting for it.
-const patience = 6 * time.Minute
+const patience = 3 * time.Minute
 
 var programs = map[string]func(context.Context, []string, io.Writer, io.Writer) int{
 	"zeroin": cli.Main, "coordinator": cli.Coordinator, "worker": cli.Worker,
