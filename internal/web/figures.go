@@ -3,7 +3,10 @@ package web
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
+
+	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
 // rootColours is how many the stylesheet has.
@@ -40,6 +43,17 @@ func (v studyView) VariablePlots() (plots []*plot) {
 		plots = append(plots, p)
 	}
 	return plots
+}
+
+// FollowedRoot is the number of the root at which the trace ends, or 0.
+func (v studyView) FollowedRoot() int {
+	if len(v.Steps) == 0 {
+		return 0
+	}
+	end := v.Steps[len(v.Steps)-1].X
+	return 1 + slices.IndexFunc(v.Study.Roots, func(root protocol.Root) bool {
+		return slices.EqualFunc(root.X, end, func(a protocol.Float, b float64) bool { return float64(a) == b })
+	})
 }
 
 // settledExtent keeps within a few widths of the last interval, which beside

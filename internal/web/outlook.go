@@ -16,6 +16,8 @@ type outlook struct {
 	Totals  []int64
 	Rows    []outlookRow
 	Command string
+	// needed is the total that the tolerance would take, or 0.
+	needed int64
 }
 
 type outlookRow struct {
@@ -39,7 +41,12 @@ func (v studyView) Outlook() *outlook {
 	case !v.project(o):
 		return nil
 	}
-	if total := min(4*s.Budget, studyfile.MaxBudget); s.State == protocol.Finished && total > s.Budget {
+	total := 4 * s.Budget
+	if o.needed > 0 {
+		// The projection is rough, and a study stops at its tolerance, so room to spare costs nothing.
+		total = 2 * o.needed
+	}
+	if total = min(total, studyfile.MaxBudget); s.State == protocol.Finished && total > s.Budget {
 		o.Command = fmt.Sprintf("zeroin extend %s --budget %d", s.ID, total)
 	}
 	return o
@@ -83,13 +90,16 @@ func (v studyView) project(o *outlook) bool {
 	if o.Rows == nil {
 		return false
 	}
-	o.addRow("simulator time", func(growth float64) string { return wording.Duration(growth * v.Study.SlotSeconds) })
+	// The time spent includes the round under way, which is not yet used.
+	usedSeconds := v.Study.SlotSeconds * float64(used) / float64(wording.Done(&v.Study))
+	o.addRow("simulator time", func(growth float64) string { return wording.Duration(growth * usedSeconds) })
 	o.say("Four times the replications make an interval about half as wide. These figures are projected from that rule.")
 	if needed > studyfile.MaxBudget {
 		o.say("The tolerance would take more than the largest budget allowed.")
 	} else if needed > float64(used) {
 		unit := math.Pow(10, max(math.Floor(math.Log10(needed))-1, 0))
-		o.say("The tolerance would take about %s in all.", wording.Counted(int64(math.Ceil(needed/unit)*unit), "replication"))
+		o.needed = int64(math.Ceil(needed/unit) * unit)
+		o.say("The tolerance would take about %s in all. The study stops once it is met, however large the budget.", wording.Counted(o.needed, "replication"))
 	}
 	return true
 }

@@ -82,10 +82,13 @@ func TestPageLeadsWithTheOutcome(t *testing.T) {
 	d := solvedStudy(t)
 	d.Study.Warnings, d.Spec.Variables[0].Tolerance = []string{"take care"}, 0.125
 	wantInOrder(t, drawn(t, d), "The mean of wait reaches 2 at rate = 2.5 ± 0.4.", "95% confidence", "between 2.1 and 2.9", "take care",
-		`class="band"`, "Residual of wait", "Sample size", "about 11,000 replications", "4,000", "± 0.4", "± 0.28", "± 0.20", "--budget 4000")
+		`class="band"`, "Residual of wait", "Sample size", "about 11,000 replications", "4,000", "± 0.4", "± 0.28", "± 0.20", "--budget 22000")
+
+	d.Spec.Variables[0].Tolerance = 0
+	wantInOrder(t, drawn(t, d), "--budget 4000")
 
 	d.Study.Roots, d.Study.Closest = nil, &protocol.Closest{X: vector(9), Residual: vector(0.5), Reason: "rate is at its bound"}
-	wantInOrder(t, drawn(t, d), "No point was found", "rate is at its bound", ">9<", "mean of wait", ">2.5<")
+	wantInOrder(t, drawn(t, d), ">no root<", "No point was found", "rate is at its bound", ">9<", "mean of wait", ">2.5<")
 
 	d.Study.State, d.Study.Closest = protocol.Failed, nil
 	d.Study.Estimate = &protocol.Estimate{X: vector(3), Low: vector(2.5), High: vector(3.5)}
@@ -93,12 +96,21 @@ func TestPageLeadsWithTheOutcome(t *testing.T) {
 	wantInOrder(t, drawn(t, d), "estimate so far is rate = 3.0 ± 0.5", "Traceback", "zeroin eval 'my study.yaml' --at rate=3.25 --seed 42", "zeroin resume", "<svg")
 }
 
+func TestProjectedTimeIgnoresTheRoundUnderWay(t *testing.T) {
+	d := solvedStudy(t)
+	s := &d.Study
+	s.State, s.Roots, s.Estimate = protocol.Running, nil, &protocol.Estimate{X: vector(3), Low: vector(2.5), High: vector(3.5)}
+	s.Replications.Used, s.Replications.Simulated, s.SlotSeconds = 100, 200, 10
+	wantInOrder(t, drawn(t, d), "simulator time", ">5.0 s<", ">50 s<")
+}
+
 func TestStartsTakeTheColourOfTheirRoot(t *testing.T) {
 	d := solvedStudy(t)
 	d.Study.Roots = []protocol.Root{{X: vector(1), Share: new(0.25)}, {X: vector(5), Share: new(0.5)}}
 	d.Study.Restarts = &protocol.Restarts{Unseen: 0.1, Starts: []protocol.Start{{X: vector(4), Root: new(1)}, {X: vector(3)}, {X: vector(0), Root: new(0)}}}
+	d.Steps = append(d.Steps, stepAt(3, 5, 4, 6))
 	wantInOrder(t, drawn(t, d), "2 different points", `"root1"`, "Root 2, reached from 50%",
-		`"start root1"`, `"start lost"`, `"start root0"`, `"ring root0"`, `"ring root1"`, "After 3 starts", "about 10%")
+		`"start root1"`, `"start lost"`, `"start root0"`, `"ring root0"`, `"ring root1"`, "which is root 2", "After 3 starts", "about 10%")
 }
 
 func TestMarkupStaysText(t *testing.T) {
