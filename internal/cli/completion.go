@@ -9,21 +9,32 @@ import (
 	"github.com/google/uuid"
 	"github.com/spf13/cobra"
 
+	"github.com/zeroin/zeroin/internal/archive"
 	"github.com/zeroin/zeroin/pkg/algo"
+	"github.com/zeroin/zeroin/pkg/protocol"
 )
 
-// addCompletions teaches the shell each command's argument, by the word that its usage has for it.
-func addCompletions(root *cobra.Command) {
-	for _, cmd := range root.Commands() {
+// addCompletions teaches the shell the flags that have a fixed choice, and each
+// command's argument, by the word that its usage has for it.
+func addCompletions(parent *cobra.Command) {
+	choices := map[string][]string{
+		"solver": algo.Names(),
+		"format": {string(archive.Trace), string(archive.Points), string(archive.Whole)},
+		"role":   {string(protocol.RoleUser), string(protocol.RoleWorker)},
+	}
+	for _, cmd := range parent.Commands() {
 		switch usage := strings.Fields(cmd.Use); {
-		case slices.Contains(usage, "ID"):
+		case slices.Contains(usage, "ID") && !parent.HasParent():
 			cmd.ValidArgsFunction = completeStudy
 		case slices.Contains(usage, "STUDY.yaml"):
 			cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml", "json"}, cobra.ShellCompDirectiveFilterFileExt)
 		}
-		if cmd.Flags().Lookup("solver") != nil {
-			_ = cmd.RegisterFlagCompletionFunc("solver", cobra.FixedCompletions(algo.Names(), cobra.ShellCompDirectiveNoFileComp))
+		for flag, values := range choices {
+			if cmd.Flags().Lookup(flag) != nil {
+				_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp))
+			}
 		}
+		addCompletions(cmd)
 	}
 }
 
