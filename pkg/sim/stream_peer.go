@@ -16,6 +16,9 @@ import (
 // the timeout begins to count.
 const longestStart = 5 * time.Minute
 
+// leastPipeSize is how many bytes an empty pipe takes without blocking.
+const leastPipeSize = 4096
+
 // peer is a running program of the stream kind.
 type peer struct {
 	*process
@@ -52,11 +55,13 @@ func (p *peer) greet(ctx context.Context, request []byte) error {
 			release(p.requests)
 		}()
 	}()
-	// A long request does not fit in the pipe.
+	// The head is in the pipe before the wait begins, or a program that has already
+	// ended would seem to have read it. Whatever stops a write also keeps the reply from coming.
+	head := min(len(request), leastPipeSize)
+	_, _ = p.requests.Write(request[:head])
 	written := make(chan struct{})
 	go func() {
-		// Whatever stops the write also keeps the reply from coming.
-		_, _ = p.requests.Write(request)
+		_, _ = p.requests.Write(request[head:])
 		close(written)
 	}()
 	began := time.Now()
